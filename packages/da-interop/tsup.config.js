@@ -1,0 +1,3 @@
+import { library } from '@valise/config/tsup'
+
+export default library(['index'])

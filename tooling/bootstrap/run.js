@@ -1,0 +1,64 @@
+// Runs a root task on a machine that has only Node and npm: installs the workspace, then the steps.
+import { spawn } from 'node:child_process'
+import { createHash } from 'node:crypto'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+const root = fileURLToPath(new URL('../..', import.meta.url))
+const { packageManager } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+const pnpm = ['npx', '-y', packageManager]
+// turbo finds pnpm only when pnpm started it.
+const turbo = [...pnpm, 'exec', 'turbo', 'run']
+
+/** Each task's steps. Arguments from the command line go to the last one. */
+const tasks = {
+  build: [[...turbo, 'build']],
+  test: [['vitest', 'run']],
+  format: [['prettier', '--write', '--log-level=warn', '.']],
+  check: [
+    ['node', 'tooling/checks/layers.js'],
+    ['prettier', '--check', '.'],
+    ['eslint', '--max-warnings=0', '.'],
+    [...turbo, 'typecheck'],
+  ],
+}
+
+const env = {
+  ...process.env,
+  PATH: join(root, 'node_modules', '.bin') + delimiter + process.env.PATH,
+  TURBO_TELEMETRY_DISABLED: '1',
+}
+
+async function run([command, ...args]) {
+  const shell = process.platform === 'win32'
+  const child = spawn(command, args, { cwd: root, env, shell, stdio: 'inherit' })
+  const forward = (signal) => child.kill(signal)
+  process.on('SIGINT', forward).on('SIGTERM', forward)
+  const code = await new Promise((resolve, reject) => child.on('exit', resolve).on('error', reject))
+  process.off('SIGINT', forward).off('SIGTERM', forward)
+  if (code !== 0) process.exit(code ?? 1)
+}
+
+async function install() {
+  const stamp = join(root, 'node_modules', '.valise-lockfile-hash')
+  const lockfile = readFileSync(join(root, 'pnpm-lock.yaml'))
+  const hash = createHash('sha256').update(lockfile).digest('hex')
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === hash) return
+  await run([
+    ...pnpm,
+    'install',
+    '--frozen-lockfile',
+    '--prod=false',
+    '--config.confirmModulesPurge=false',
+  ])
+  writeFileSync(stamp, hash)
+}
+
+const [name, ...extra] = process.argv.slice(2)
+if (!Object.hasOwn(tasks, name)) {
+  console.error(`Unknown task "${name}". Choose one of: ${Object.keys(tasks).join(', ')}.`)
+  process.exit(2)
+}
+await install()
+for (const step of tasks[name]) await run(step === tasks[name].at(-1) ? [...step, ...extra] : step)

@@ -1,0 +1,35 @@
+import { fileURLToPath } from 'node:url'
+
+const testSupport = fileURLToPath(new URL('../test-support/src', import.meta.url))
+const pg = '{packages,apps,tooling}/**/*.pg.test.{ts,tsx}'
+const exclude = ['**/node_modules/**', '**/dist/**']
+
+export default {
+  // An alias and not a dependency: test support uses the packages that it helps to test.
+  resolve: { alias: { '@valise/test-support': testSupport } },
+  ssr: { resolve: { conditions: ['@valise/source', 'node'] } },
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    maxWorkers: '100%',
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'plain',
+          include: ['{packages,apps,tooling}/**/*.test.{js,ts,tsx}'],
+          exclude: [...exclude, pg],
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'database',
+          include: [pg],
+          exclude,
+          globalSetup: [`${testSupport}/postgres-setup.ts`],
+        },
+      },
+    ],
+  },
+}
