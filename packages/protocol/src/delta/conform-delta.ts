@@ -1,0 +1,54 @@
+import { sameForm } from '../dataset/reshape-dataset.js'
+import { fieldPosition, type Field } from '../schema/field.js'
+import { sameValue } from '../values/value.js'
+import { decodeValue } from '../values/value-text.js'
+import type { ChangeValues, Delta, DeltaChange } from './delta.js'
+
+/**
+ * The delta with one entry for each of a table's fields, in their order and in their canonical
+ * forms. A packet knows a delta's fields only by name and data type, so whoever knows the table
+ * calls this first. Throws `unknown-field` or `invalid-value`.
+ */
+export function conformDelta(delta: Delta, fields: readonly Field[]): Delta {
+  if (delta.fields === fields) return delta
+  const sources = new Array<number>(fields.length).fill(-1)
+  for (const [source, { name }] of delta.fields.entries()) {
+    sources[fieldPosition(delta.name, fields, name)] = source
+  }
+  const ready = fields.map((field, position) => {
+    const source = delta.fields[sources[position]!]
+    return source !== undefined && sameForm(source, field)
+  })
+  const conform = (values: ChangeValues): ChangeValues =>
+    fields.map((field, position) => {
+      const source = sources[position]!
+      const value = source < 0 ? undefined : values[source]
+      return value === undefined || ready[position] ? value : decodeValue(field, value)
+    })
+  const changes = delta.changes.map((change) => ({
+    ...change,
+    oldValues: conform(change.oldValues),
+    newValues: conform(change.newValues),
+  }))
+  return { ...delta, fields, changes }
+}
+
+/** Whether an update gives the field at this position another value. */
+export function changesField(change: DeltaChange, position: number): boolean {
+  const value = change.newValues[position]
+  return value !== undefined && !sameValue(value, change.oldValues[position])
+}
+
+/** The delta with each pending update cut down to its key and its changed fields. */
+export function reduceDelta(delta: Delta): Delta {
+  // With no key, the old values are all that can find the row.
+  if (delta.keyFields.length === 0) return delta
+  const isKey = delta.fields.map((field) => delta.keyFields.includes(field.name))
+  const changes = delta.changes.map((change) => {
+    if (change.type !== 'update' || change.status !== 'pending') return change
+    const reduce = (values: ChangeValues): ChangeValues =>
+      values.map((value, at) => (isKey[at] || changesField(change, at) ? value : undefined))
+    return { ...change, oldValues: reduce(change.oldValues), newValues: reduce(change.newValues) }
+  })
+  return { ...delta, reduced: true, changes }
+}

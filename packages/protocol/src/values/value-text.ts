@@ -1,0 +1,59 @@
+import type { Field } from '../schema/field.js'
+import { fromBase64, toBase64 } from './base64.js'
+import { coerceValue, invalidValue } from './coerce-value.js'
+import { dataTypes } from './data-type.js'
+import { dateTimeForm, formatDateTime, inUtc, parseDateTime } from './date-time.js'
+import type { Value } from './value.js'
+
+const WHOLE = /^[+-]?\d{1,20}$/
+const FLOAT = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|NaN|-?Infinity)$/
+const BOOLEANS = new Map([
+  ['true', true],
+  ['1', true],
+  ['false', false],
+  ['0', false],
+])
+
+/** A value as text that `decodeValue` reads back exactly. Bytes become Base64. */
+export function valueToText(value: NonNullable<Value>): string {
+  if (value instanceof Uint8Array) return toBase64(value)
+  return Object.is(value, -0) ? '-0' : String(value)
+}
+
+/** A value as JSON that `decodeValue` reads back exactly: text where JSON has no such value. */
+export function valueToJson(value: Value): null | boolean | number | string {
+  if (value === null || typeof value === 'boolean' || typeof value === 'string') return value
+  const plain = typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)
+  return plain ? value : valueToText(value)
+}
+
+/**
+ * Like `coerceValue`, for what arrives in a packet: it also reads any type from its text, and takes
+ * a time with no zone for UTC, because Bin2 has no zones.
+ */
+export function decodeValue(field: Field, input: unknown): Value {
+  return coerceValue(field, typeof input === 'string' ? fromText(field, input) : input)
+}
+
+function fromText(field: Field, text: string): unknown {
+  switch (dataTypes[field.dataType].kind) {
+    case 'integer':
+    case 'bigint':
+      return WHOLE.test(text) ? BigInt(text) : text
+    case 'float':
+      return FLOAT.test(text) ? Number(text) : text
+    case 'boolean':
+      return BOOLEANS.get(text.toLowerCase()) ?? text
+    case 'bytes': {
+      const bytes = fromBase64(text)
+      if (bytes === undefined) throw invalidValue(field, text, 'bytes, written in Base64')
+      return bytes
+    }
+    case 'dateTime': {
+      const parts = dateTimeForm(field) === 'timestamptz' ? parseDateTime(text) : undefined
+      return parts ? formatDateTime(inUtc(parts), 'timestamptz') : text
+    }
+    default:
+      return text
+  }
+}

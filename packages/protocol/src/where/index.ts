@@ -1,0 +1,1 @@
+export type { ArithmeticOperator, ComparisonOperator, Operand, Where } from './where.js'

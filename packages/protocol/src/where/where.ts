@@ -1,0 +1,27 @@
+import type { DataType } from '../values/data-type.js'
+import type { AnyRow } from '../values/value.js'
+
+/**
+ * A condition on a row, as plain data that survives `JSON.stringify`. It follows SQL's logic of
+ * three values: a comparison with NULL is unknown, and only rows for which it is true are selected.
+ */
+export type Where<Row = AnyRow> =
+  | { readonly op: 'and' | 'or'; readonly conditions: readonly Where<Row>[] }
+  | { readonly op: 'not'; readonly condition: Where<Row> }
+  | { readonly op: ComparisonOperator; readonly left: Operand<Row>; readonly right: Operand<Row> }
+  | { readonly op: 'in'; readonly left: Operand<Row>; readonly right: readonly Operand<Row>[] }
+  | { readonly op: 'isNull'; readonly operand: Operand<Row> }
+
+export type ComparisonOperator = '=' | '<>' | '<' | '<=' | '>' | '>=' | 'like' | 'ilike'
+
+export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%' | '||'
+
+/**
+ * A constant is in JSON form (bigints as text, bytes as Base64) and takes the type of what it is
+ * compared with, unless it states one.
+ */
+export type Operand<Row = AnyRow> =
+  | { readonly field: keyof Row & string }
+  | { readonly value: null | boolean | number | string; readonly dataType?: DataType }
+  | { readonly parameter: string }
+  | { readonly op: ArithmeticOperator; readonly left: Operand<Row>; readonly right: Operand<Row> }
