@@ -1,1 +1,20 @@
-export {}
+export { BusinessProcessor } from './processor/business-processor.js'
+export type {
+  ChangeEvent,
+  CommandEvent,
+  DeltaEvent,
+  EventSink,
+  ProcessedChange,
+  ProcessedDelta,
+  ProcessErrorEvent,
+  ProcessingContext,
+  ProcessorEvents,
+  SqlGenerationEvent,
+  TableAccessEvent,
+  TableDataEvent,
+} from './processor/processor-events.js'
+export type {
+  BusinessProcessorOptions,
+  ProcessDeltaOptions,
+  UpdateMode,
+} from './processor/processor-options.js'
