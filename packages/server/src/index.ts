@@ -1,1 +1,1 @@
-export {}
+export { connect, type ConnectOptions, type PGliteLike } from './database/connect.js'

@@ -1,0 +1,8 @@
+export { compileStatement, describeStatement, type StatementOptions } from './compile-statement.js'
+export { databaseTypeOf, typeReference } from './database-type.js'
+export { pinSettings } from './pin-settings.js'
+export { readValue, valueReader, type ValueReader } from './read-value.js'
+export { sameAs } from './same-as.js'
+export { selectValue } from './select-value.js'
+export { columnName, tableReference } from './table-reference.js'
+export { bindValue, castValue, writeValue } from './write-value.js'
