@@ -28,6 +28,13 @@ export class Emitter<Events> {
     for (const handler of this.#list(name)) await handler(event)
   }
 
+  /** An emitter that starts with the same handlers. From then on, each goes its own way. */
+  copy(): Emitter<Events> {
+    const copy = new Emitter<Events>()
+    for (const [name, handlers] of this.#handlers) copy.#handlers.set(name, handlers)
+    return copy
+  }
+
   #list<Name extends keyof Events>(name: Name): readonly ((event: Events[Name]) => unknown)[] {
     // `on` files each handler under the name whose event it takes.
     return (this.#handlers.get(name) ?? []) as readonly ((event: Events[Name]) => unknown)[]

@@ -1,0 +1,30 @@
+import { ValiseError } from '@valise/protocol'
+
+/** The most fields in a dataset or delta. PostgreSQL stops at 1,664. */
+export const MOST_FIELDS = 4096
+
+/** The error for input that cannot be read. The message says what is wrong, and where. */
+export function invalidPacket(message: string, cause?: unknown): ValiseError {
+  return new ValiseError('invalid-packet', message, { cause })
+}
+
+export function checkPacketSize(size: number, maxPacketSize: number): void {
+  if (size <= maxPacketSize) return
+  const message = `The packet is larger than ${maxPacketSize} bytes. Split it, or raise the streamer's maxPacketSize.`
+  throw new ValiseError('limit-exceeded', message)
+}
+
+/** Refuses an element with too many fields or cells. Call it before allocating for them. */
+export function checkElementSize(
+  table: string,
+  fieldCount: number,
+  rowCount: number,
+  maxCells: number,
+): void {
+  const fault =
+    fieldCount > MOST_FIELDS
+      ? `${fieldCount} fields; the limit is ${MOST_FIELDS}`
+      : fieldCount * rowCount > maxCells &&
+        `more than ${maxCells} cells. Split it, or raise the streamer's maxCells`
+  if (fault) throw new ValiseError('limit-exceeded', `"${table}" has ${fault}.`, { table })
+}
