@@ -1,1 +1,1 @@
-export {}
+export { Bin2DataStreamer, type Bin2StreamerOptions } from './bin2-data-streamer.js'
