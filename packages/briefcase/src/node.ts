@@ -1,1 +1,2 @@
-export {}
+export { FileBriefcase } from './file-briefcase.js'
+export { FolderBriefcase } from './folder-briefcase.js'
