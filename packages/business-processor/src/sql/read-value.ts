@@ -4,6 +4,7 @@ import {
   dateTimeForm,
   decodeValue,
   formatDateTime,
+  holdsInstants,
   inUtc,
   parseDateTime,
   type ValueKind,
@@ -45,7 +46,7 @@ const readers: Record<ValueKind, (field: Field) => ValueReader> = {
   boolean: (field) => (text) => text === 'true' || (text !== 'false' && decodeValue(field, text)),
   decimal: general,
   guid: (field) => (field.databaseType === 'uuid' ? asItIs : general(field)),
-  text: (field) => (HOLDS_INSTANTS.test(field.databaseType ?? '') ? withInstantsInUtc : asItIs),
+  text: (field) => (holdsInstants(field) ? withInstantsInUtc : asItIs),
   bytes: () => readHex,
   dateTime(field) {
     const form = dateTimeForm(field)
@@ -62,7 +63,6 @@ const readers: Record<ValueKind, (field: Field) => ValueReader> = {
 
 const SHORT_WHOLE = /^-?\d{1,18}$/
 const PLAIN_TIMESTAMP = /^\d{4}-\d\d-\d\d [\d:.]+$/
-const HOLDS_INSTANTS = /^(?:tstz(?:multi)?range(?:\[\])?|timestamp(?:tz| with time zone)\[\])$/
 const INSTANT = /\d{4,}-\d\d-\d\d [\d:.]+[+-][\d:]+(?: BC)?/g
 
 function asItIs(text: string | null): Value {

@@ -47,6 +47,11 @@ export function isBlankPadded(field: Field): boolean {
   return field.dataType === 'FixedWideChar' || field.dataType === 'FixedChar'
 }
 
+/** Whether it is an array or range of instants, which PostgreSQL spells in the connection's zone. */
+export function holdsInstants({ databaseType = '' }: Field): boolean {
+  return /^(?:tstz(?:multi)?range(?:\[\])?|timestamp(?:tz| with time zone)\[\])$/.test(databaseType)
+}
+
 /** The position of a table's field. Throws `unknown-field`, listing the fields that there are. */
 export function fieldPosition(table: string, fields: readonly Field[], name: string): number {
   const position = fields.findIndex((field) => field.name === name)

@@ -1,1 +1,1 @@
-export {}
+export { parseSchema } from './parse-schema.js'

@@ -1,1 +1,7 @@
-export {}
+export type { WhereScope } from './bind-operand.js'
+export { isPlainText } from './comparison-basis.js'
+export { parseWhere } from './parse-where.js'
+export { planWhere } from './plan-where.js'
+export { whereFields } from './where-fields.js'
+export { QUOTIENT_PLACES, type Plan, type Term, type View } from './where-plan.js'
+export { wherePredicate } from './where-predicate.js'
