@@ -1,1 +1,1 @@
-export {}
+export { JsonDataStreamer, type JsonStreamerOptions } from './json-data-streamer.js'
