@@ -1,1 +1,2 @@
-export {}
+export { XmlDataStreamer } from './xml-data-streamer.js'
+export type { XmlStreamerOptions, XmlTransform } from './xml-options.js'
