@@ -18,3 +18,8 @@ export type {
   ProcessDeltaOptions,
   UpdateMode,
 } from './processor/processor-options.js'
+export type {
+  ChangeCommand,
+  ParameterMapping,
+  RefreshCommand,
+} from './processor/change-commands.js'

@@ -1,0 +1,43 @@
+import type { Delta, Schema } from '@valise/protocol'
+import { tableNamed } from '@valise/protocol/internal'
+import type { Kysely, Transaction } from 'kysely'
+import { AGAIN, type ApplySettings } from '../applying/attempt.js'
+import { openScope } from '../applying/processing-scope.js'
+import { UpdateRun } from '../applying/update-run.js'
+import { acceptDelta } from '../changes/accept-delta.js'
+import { pinSettings } from '../sql/index.js'
+import type { ProcessDeltaOptions } from './processor-options.js'
+
+/** Applies one delta to the table `name`, with no service around it. */
+export async function processAlone(
+  db: Kysely<unknown>,
+  { schema, name, processor }: { schema: Schema; name: string } & Pick<ApplySettings, 'processor'>,
+  delta: Delta,
+  options: ProcessDeltaOptions,
+): Promise<Delta> {
+  const { allowInsert = true, allowUpdate = true, allowDelete = true } = options
+  const { session, onError, logError = console.error } = options
+  const allowed = { insert: allowInsert, update: allowUpdate, delete: allowDelete }
+  const settings = { schema, session, processor, onError, logError, allowed }
+  const deltas = [acceptDelta({ ...delta, name }, tableNamed(schema, name).fields)]
+  const run = new UpdateRun(settings)
+  const owned = !db.isTransaction
+  const attempt = async (transaction: Transaction<unknown>): Promise<Delta> => {
+    await pinSettings(transaction)
+    const scope = openScope(settings, transaction, owned)
+    const apply = (): ReturnType<UpdateRun['attempt']> => run.attempt(scope, deltas)
+    const { reply } = await (owned ? apply() : scope.connection.atomically(apply))
+    return { ...reply[0]!, name: delta.name }
+  }
+
+  for (;;) {
+    try {
+      // `isTransaction` has said which it is.
+      return await (owned ? db.transaction().execute(attempt) : attempt(db as Transaction<unknown>))
+    } catch (error) {
+      // Only its owner can run a transaction again.
+      if (!owned && error !== AGAIN) throw error
+      await run.retryAfter(error)
+    }
+  }
+}
