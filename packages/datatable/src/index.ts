@@ -1,1 +1,11 @@
-export {}
+export { DataTable, type AnyDataTable, type DataTableOptions } from './data-table.js'
+export { DataTableRow, type RowError, type RowState } from './data-table-row.js'
+export type { CalculatedFieldOptions } from './fields/calculated-field.js'
+export type { FieldKind, TableField } from './fields/field-set.js'
+export type { LookupFieldOptions } from './fields/lookup-field.js'
+export type { TableEvents } from './notifications/notifier.js'
+export type { PredicateTemplate } from './query/predicate-templates.js'
+export type { RowIndex } from './query/row-index.js'
+export type { FilterOptions, PartitionOptions, Predicate } from './query/select-rows.js'
+export type { SortKeys, SortOptions } from './query/sort-rows.js'
+export type { RowInput } from './row-types.js'

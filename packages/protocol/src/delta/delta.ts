@@ -49,11 +49,11 @@ export interface Delta {
  * - `rule`: a handler or a business rule refused it.
  * - `forbidden`: the caller may not make it.
  * - `invalid`: a value does not suit its field.
- * - `expired`: it was sent so long ago that the server's answer is gone. It may have been applied.
+ * - `unconfirmed`: it was sent, and its answer can no longer be had. It may have been applied.
  * - `error`: anything else.
  */
 export type FailureCode =
-  'conflict' | 'constraint' | 'rule' | 'forbidden' | 'invalid' | 'expired' | 'error'
+  'conflict' | 'constraint' | 'rule' | 'forbidden' | 'invalid' | 'unconfirmed' | 'error'
 
 export interface ChangeFailure {
   readonly code: FailureCode

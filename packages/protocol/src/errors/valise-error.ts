@@ -9,6 +9,8 @@ export interface ErrorDetails {
    * applied. When it is missing, the outcome is unknown and the same batch has to be sent again.
    */
   readonly applied?: false
+  /** Set to `false` when it is certain that this request never reached a server. */
+  readonly sent?: false
 }
 
 /** The root of every error that Valise raises, apart from the script engine's. */

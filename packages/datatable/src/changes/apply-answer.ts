@@ -1,0 +1,66 @@
+import type { DeltaChange } from '@valise/protocol'
+import { sameValue } from '@valise/protocol/internal'
+import type { RowSnapshot, StoredError } from '../snapshot/table-snapshot.js'
+import { settled, withEdits, type Cells, type RowRecord } from '../store/row-record.js'
+import type { TableCore } from '../table-core.js'
+import { asNewRow } from './resolve-change.js'
+
+/**
+ * Takes in the server's answer to one row's change. `sent` is what the row was when the change
+ * left; whatever was edited since stays pending, on top of the answer. The change must have been
+ * conformed to the stored fields.
+ */
+export function applyAnswer(
+  core: TableCore,
+  record: RowSnapshot,
+  sent: Cells | null,
+  answer: DeltaChange,
+): void {
+  const next =
+    answer.status === 'resolved'
+      ? resolved(core, record, sent, answer)
+      : { ...record, error: answer.status === 'failed' ? errorOf(record, answer) : undefined }
+  core.write(record.slot, { ...next, recordId: record.recordId, sent: undefined })
+}
+
+function resolved(
+  core: TableCore,
+  { original, current }: RowRecord,
+  sent: Cells | null,
+  answer: DeltaChange,
+): RowRecord {
+  if (sent === null) return current ? asNewRow(core, current) : settled(null)
+  const server = sent.map((value, at) => {
+    const answered = answer.newValues[at]
+    return answered === undefined ? (value ?? null) : answered
+  })
+  if (original === null) {
+    for (const at of core.fields.autoIncrementPositions) {
+      if (sameValue(sent[at], server[at])) continue
+      core.temporaryKeys.noteReplaced([core.fields.at(at).name, sent[at] ?? null, server[at]!])
+    }
+  }
+  // The answer also shows what others did to fields that this change left alone. Under a later edit
+  // or delete those keep their old original, so that the server can still see the conflict.
+  const seen = server.map((value, at) => {
+    const { readOnly, hasDefault, logChanges } = core.fields.at(at)
+    if (logChanges === false) return (current ?? sent)[at] ?? null
+    if (original === null || !sameValue(original[at], sent[at])) return value
+    const atStake = current ? !sameValue(current[at], sent[at]) : !readOnly && !hasDefault
+    return atStake ? original[at] : value
+  })
+  return { original: seen, current: current && withEdits(seen, sent, current) }
+}
+
+function errorOf(
+  { original }: RowRecord,
+  { failure, message, newValues }: DeltaChange,
+): StoredError {
+  const error: StoredError = { ...(failure ?? { code: 'error' }), message }
+  const showsRow = error.code === 'conflict' && !error.gone && newValues.some((v) => v != null)
+  if (!showsRow || original === null) return error
+  const serverValues = original.map((value, at) =>
+    newValues[at] === undefined ? value : newValues[at],
+  )
+  return { ...error, serverValues }
+}

@@ -1,0 +1,97 @@
+import type { Value } from '@valise/protocol'
+import { valueKey } from '@valise/protocol/internal'
+import type { DataTableRow } from '../data-table-row.js'
+import type { AnyDataTable } from '../data-table.js'
+import type { Replacement } from '../editing/temporary-keys.js'
+import { change } from '../operation.js'
+import { reshapeStore } from '../store/rebuild-store.js'
+import { mapCells, type RowRecord } from '../store/row-record.js'
+import { KeyMap } from '../sync/key-map.js'
+import { relationshipsOf, withSiblings } from '../sync/origin.js'
+import { followReplacedKeys, replaceKeys } from '../sync/replace-keys.js'
+import type { TableCore } from '../table-core.js'
+import { installSnapshot, storeOf } from './install-snapshot.js'
+import { matchRows } from './match-rows.js'
+import { replayEdit } from './replay-edit.js'
+import { noteUnchanged } from './snapshot-table.js'
+import type { TableSnapshot } from './table-snapshot.js'
+import { readState, replacementsIn } from './table-state.js'
+
+/**
+ * Puts what another writer saved under each table, and makes the table's unsaved edits again on top
+ * of it. Row handles stay with their rows. A reply or refresh that was taken in but not saved is
+ * dropped, since it can be had again.
+ */
+export function adoptSnapshots(pairs: readonly (readonly [AnyDataTable, TableSnapshot])[]): void {
+  const family = withSiblings(pairs.map(([table]) => table.core))
+  const relationships = relationshipsOf(family)
+  change(family, () => {
+    const renumbered = new KeyMap(relationships)
+    const history = new KeyMap(relationships)
+    for (const core of family) history.add(core, core.temporaryKeys.replacements)
+    for (const [{ core }, snapshot] of pairs) {
+      if (JSON.stringify(core.fields.stored) !== JSON.stringify(snapshot.base.fields)) {
+        reshapeStore(core, snapshot.base.fields)
+      }
+      renumbered.add(core, clashingKeys(core, snapshot))
+      history.add(core, replacementsIn(snapshot))
+    }
+    for (const core of family) renumber(core, renumbered)
+    for (const [table, snapshot] of pairs) adopt(table, snapshot, history)
+    followReplacedKeys(family)
+  })
+}
+
+function adopt(table: AnyDataTable, snapshot: TableSnapshot, history: KeyMap): void {
+  const { core } = table
+  const theirs = storeOf(snapshot)
+  const nextKey = core.temporaryKeys.next
+  const saved = new Map<DataTableRow, RowRecord>()
+  for (const { row, before } of core.log.edits) if (!saved.has(row)) saved.set(row, before)
+  const slots = matchRows(
+    core,
+    theirs,
+    history,
+    (row) => saved.get(row) ?? core.store.record(row.slot),
+  )
+  const edits = core.log.dropUpTo(core.log.end)
+  installSnapshot(core, snapshot, theirs, (row) => slots.get(row) ?? -1)
+  for (const [row, slot] of slots) core.bind(row, slot)
+  core.temporaryKeys.skipTo(nextKey)
+  noteUnchanged(table, snapshot)
+  for (const edit of edits) replayEdit(core, edit)
+}
+
+/** New keys for the unsaved new rows whose temporary keys the other writer has used too. */
+function clashingKeys(core: TableCore, snapshot: TableSnapshot): Replacement[] {
+  const [position] = core.fields.autoIncrementPositions
+  if (position === undefined) return []
+  const field = core.fields.at(position)
+  const used = new Set([
+    ...snapshot.rows.map((row) => valueKey(field, (row.current ?? row.sent)?.[position] ?? null)),
+    ...replacementsIn(snapshot).map(([, from]) => valueKey(field, from)),
+  ])
+  const unsaved: (Value | undefined)[] = [
+    ...core.log.edits.map(({ before, after }) =>
+      after.original === null && (before.original !== null || before.current === null)
+        ? after.current?.[position]
+        : undefined,
+    ),
+    ...[...core.drafts.values()].map((draft) => draft.values.get(field.name)),
+  ]
+  core.temporaryKeys.skipTo(readState(snapshot).nextTemporaryKey)
+  return unsaved.flatMap((key) =>
+    key == null || !used.has(valueKey(field, key))
+      ? []
+      : [...core.temporaryKeys.draw()].map(
+          ([at, to]) => [core.fields.at(at).name, key, to] as const,
+        ),
+  )
+}
+
+function renumber(core: TableCore, keys: KeyMap): void {
+  const present = keys.forTable(core)
+  if (!present) return
+  replaceKeys(core, keys)
+  core.log.rewrite((record) => mapCells(record, (cells) => cells.map(present)))
+}

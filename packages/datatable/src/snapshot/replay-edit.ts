@@ -1,0 +1,49 @@
+import { sameValue } from '@valise/protocol/internal'
+import { withCurrent, writeEdit } from '../editing/edit-rows.js'
+import {
+  isInFlight,
+  isPending,
+  withEdits,
+  type Cells,
+  type RowRecord,
+} from '../store/row-record.js'
+import type { LoggedEdit } from '../sync/edit-log.js'
+import type { TableCore } from '../table-core.js'
+
+/** Makes an unsaved edit again, on the row as another writer left it. */
+export function replayEdit(core: TableCore, edit: LoggedEdit): void {
+  const theirs = core.store.record(edit.row.slot)
+  const next = isPending(theirs) || theirs.current ? overTheirs(core, theirs, edit) : alone(edit)
+  if (next) writeEdit(core, edit.row, next)
+}
+
+/** The edit of a row that they do not have: a new one, or one that they removed. */
+function alone({ before, after }: LoggedEdit): RowRecord | undefined {
+  if (after.current === null || !isPending(after)) return undefined
+  const record = { original: after.original, current: after.current }
+  if (before.current === null && before.original === null) return record
+  const message = 'The row was removed in another window while it was being edited here.'
+  return { ...record, error: { code: 'conflict', gone: true, message } }
+}
+
+function overTheirs(core: TableCore, theirs: RowRecord, { before, after }: LoggedEdit): RowRecord {
+  // A failure that they still show was resolved here, which gave the row a new original.
+  if (before.error && !after.error && theirs.error) return { ...after, recordId: theirs.recordId }
+  const from = before.current ?? before.original
+  const onto = theirs.current ?? theirs.sent ?? theirs.original
+  const current =
+    after.current && (onto && from ? withEdits(onto, from, after.current) : after.current)
+  const original = isInFlight(theirs) ? theirs.original : originalUnder(theirs, before, after)
+  return withCurrent(core, { ...theirs, original }, current)
+}
+
+/** Their original, but for values at stake that they refreshed and this user never saw. */
+function originalUnder(theirs: RowRecord, before: RowRecord, after: RowRecord): Cells | null {
+  const { original, current, sent } = before
+  if (!theirs.original || !original || !current) return theirs.original
+  return theirs.original.map((value, at) => {
+    const atStake = after.current === null || !sameValue(current[at], after.current[at])
+    const wasSeen = sameValue(value, current[at]) || (sent && sameValue(value, sent[at]))
+    return atStake && !wasSeen ? original[at] : value
+  })
+}

@@ -1,0 +1,132 @@
+import type { Dataset, Value } from '@valise/protocol'
+import type { Column } from '@valise/protocol/internal'
+import type { RowSnapshot } from '../snapshot/table-snapshot.js'
+import { RowOrder } from './row-order.js'
+import { GONE, isPending, sameCells, settled, type RowRecord } from './row-record.js'
+
+/**
+ * A table's rows: a base dataset under an overlay of records for the rows that differ from it. A
+ * row keeps its slot when others come and go; added rows take slots past the base.
+ */
+export class RowStore {
+  readonly base: Dataset
+  readonly #columns: readonly Column[]
+  readonly #records = new Map<number, RowSnapshot>()
+  readonly #pending = new Set<number>()
+  readonly #order = new RowOrder()
+  #slotCount: number
+  #nextRecordId: number
+
+  constructor(base: Dataset, rows: readonly RowSnapshot[] = [], nextRecordId = 1) {
+    this.base = base
+    this.#columns = base.columns
+    this.#slotCount = base.rowCount
+    this.#nextRecordId = rows.reduce(
+      (next, { recordId = 0 }) => Math.max(next, recordId + 1),
+      nextRecordId,
+    )
+    for (const row of rows) {
+      while (this.#slotCount <= row.slot) this.allocate()
+      this.write(row.slot, row)
+    }
+  }
+
+  get slotCount(): number {
+    return this.#slotCount
+  }
+
+  get rowCount(): number {
+    return this.#slotCount - this.#order.hiddenCount
+  }
+
+  get pendingCount(): number {
+    return this.#pending.size
+  }
+
+  /** How many records a new base would do away with. */
+  get settledCount(): number {
+    return this.#records.size - this.#pending.size
+  }
+
+  get nextRecordId(): number {
+    return this.#nextRecordId
+  }
+
+  /** The row's record if it differs from the base. The same object until the row is written. */
+  overlayAt(slot: number): RowSnapshot | undefined {
+    return this.#records.get(slot)
+  }
+
+  overlay(): RowSnapshot[] {
+    return [...this.#records.values()].sort((a, b) => a.slot - b.slot)
+  }
+
+  /** The rows with a pending change, in the order in which they were first changed. */
+  pending(): RowSnapshot[] {
+    const rows = Array.from(this.#pending, (slot) => this.#records.get(slot)!)
+    return rows.sort((a, b) => a.recordId! - b.recordId!)
+  }
+
+  record(slot: number): RowRecord {
+    const record = this.#records.get(slot)
+    if (record) return record
+    if (slot < 0 || slot >= this.base.rowCount) return GONE
+    return settled(this.#columns.map((column) => column.get(slot)))
+  }
+
+  /** A visible row's current value. */
+  value(slot: number, position: number): Value {
+    const record = this.#records.size === 0 ? undefined : this.#records.get(slot)
+    return record ? (record.current![position] ?? null) : this.#columns[position]!.get(slot)
+  }
+
+  isVisible(slot: number): boolean {
+    return slot >= 0 && !this.#order.isHidden(slot)
+  }
+
+  visibleSlots(): Int32Array {
+    const slots = new Int32Array(this.rowCount)
+    for (let slot = 0, index = 0; index < slots.length; slot++) {
+      if (!this.#order.isHidden(slot)) slots[index++] = slot
+    }
+    return slots
+  }
+
+  slotAt(index: number): number {
+    return this.#order.slotAt(index)
+  }
+
+  indexOf(slot: number): number {
+    return this.isVisible(slot) ? this.#order.indexOf(slot) : -1
+  }
+
+  /** A new slot at the end, with no row in it yet. */
+  allocate(): number {
+    this.#order.setHidden(this.#slotCount, true)
+    return this.#slotCount++
+  }
+
+  /** Stores a record and returns it as stored: an edit back to the original leaves no change. */
+  write(slot: number, record: RowRecord): RowRecord {
+    const { original, sent, error } = record
+    const current = sameCells(original, record.current) ? original : record.current
+    const pending = isPending({ original, current, sent })
+    const stored: RowSnapshot = pending
+      ? {
+          slot,
+          original,
+          current,
+          recordId: record.recordId ?? this.#nextRecordId++,
+          ...(sent !== undefined && { sent }),
+          ...(error && { error }),
+        }
+      : { slot, original, current }
+
+    if (!pending && current === null && slot >= this.base.rowCount) this.#records.delete(slot)
+    else this.#records.set(slot, stored)
+    if (pending) this.#pending.add(slot)
+    else this.#pending.delete(slot)
+    this.#order.setHidden(slot, current === null)
+    return stored
+  }
+}
