@@ -1,1 +1,10 @@
-export {}
+export { DataTable, DataTableRow } from '@valise/datatable'
+export { ValiseError, where } from '@valise/protocol'
+export type { DateTime, Decimal, Input } from '@valise/protocol'
+export type { ApplyOptions, ApplyResult } from './apply/apply-changes.js'
+export type { ConflictPolicy, Failure } from './apply/failure.js'
+export type { AdapterOptions, Connection } from './connection.js'
+export { RemoteDataAdapter } from './remote-data-adapter.js'
+export { Sync, type SyncEvents, type SyncOptions } from './sync/sync.js'
+export type { SyncState, SyncStatus } from './sync/sync-status.js'
+export type { AnyTables, TableOf, TableSpec, TableTypes } from './table-types.js'

@@ -1,4 +1,4 @@
-import type { Value } from '@valise/protocol'
+import { ValiseError, type Value } from '@valise/protocol'
 import { valueKey } from '@valise/protocol/internal'
 import type { DataTableRow } from '../data-table-row.js'
 import type { AnyDataTable } from '../data-table.js'
@@ -23,6 +23,11 @@ import { readState, replacementsIn } from './table-state.js'
  * dropped, since it can be had again.
  */
 export function adoptSnapshots(pairs: readonly (readonly [AnyDataTable, TableSnapshot])[]): void {
+  for (const [{ name, core }] of pairs) {
+    if (core.log.isComplete) continue
+    const message = `Someone else has saved table "${name}", which has unsaved edits here that no Sync followed. Apply them, or open the briefcase again.`
+    throw new ValiseError('stale-briefcase', message, { table: name })
+  }
   const family = withSiblings(pairs.map(([table]) => table.core))
   const relationships = relationshipsOf(family)
   change(family, () => {

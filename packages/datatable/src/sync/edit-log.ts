@@ -15,6 +15,13 @@ export class EditLog {
   enabled = false
   edits: LoggedEdit[] = []
   #dropped = 0
+  /** The mark after the last edit that was made while it was off, until that edit is saved. */
+  #gap: number | undefined
+
+  /** Whether it holds every unsaved edit. */
+  get isComplete(): boolean {
+    return this.#gap === undefined
+  }
 
   /** A mark for `dropUpTo`. */
   get end(): number {
@@ -23,6 +30,7 @@ export class EditLog {
 
   add(row: DataTableRow, before: RowRecord, after: RowRecord): void {
     if (this.enabled) this.edits.push({ row, before, after })
+    else this.#gap = ++this.#dropped
   }
 
   rewrite(map: (record: RowRecord) => RowRecord): void {
@@ -37,6 +45,7 @@ export class EditLog {
   dropUpTo(mark: number): LoggedEdit[] {
     const dropped = this.edits.splice(0, Math.max(mark - this.#dropped, 0))
     this.#dropped += dropped.length
+    if (mark >= (this.#gap ?? 0)) this.#gap = undefined
     return dropped
   }
 }

@@ -1,0 +1,64 @@
+import type { DataTable } from '@valise/datatable'
+import { ValiseError } from '@valise/protocol'
+
+/**
+ * The first of these that holds:
+ * - `sign-in-needed`: the server does not accept the adapter's credentials.
+ * - `offline`: the server or its database cannot be reached, or syncing is paused.
+ * - `syncing`: changes are on their way, or `syncNow` is at work.
+ * - `failed`: a change was refused, or `error` says what else went wrong.
+ * - `pending`: there are changes to send.
+ * - `synced`: there are none.
+ */
+export type SyncState = 'sign-in-needed' | 'offline' | 'syncing' | 'failed' | 'pending' | 'synced'
+
+export interface SyncStatus {
+  readonly state: SyncState
+  /** Every posted edit is in the briefcase, and will outlive a crash. */
+  readonly saved: boolean
+  /** The number of rows with a change that the server does not have, failed ones included. */
+  readonly pending: number
+  readonly failed: number
+  /** Why the last save, or else the last exchange with the server, went wrong. */
+  readonly error: Error | undefined
+}
+
+export interface Activity {
+  readonly paused: boolean
+  readonly busy: boolean
+  readonly saveError: Error | undefined
+  readonly exchangeError: Error | undefined
+}
+
+export function statusOf(tables: readonly DataTable[], activity: Activity): SyncStatus {
+  const rows = tables.flatMap(({ core }) => core.store.pending())
+  const pending = rows.length
+  const failed = rows.filter(({ error }) => error).length
+  const saved = tables.every(({ core }) => core.log.edits.length === 0)
+  const error = activity.saveError ?? activity.exchangeError
+  return { state: stateOf(activity, failed > 0 || !!error, pending), saved, pending, failed, error }
+}
+
+function stateOf(
+  { paused, busy, exchangeError }: Activity,
+  failed: boolean,
+  pending: number,
+): SyncState {
+  const code = exchangeError instanceof ValiseError ? exchangeError.code : undefined
+  if (code === 'unauthenticated' && !paused) return 'sign-in-needed'
+  if (paused || isOutage(exchangeError)) return 'offline'
+  if (busy) return 'syncing'
+  return failed ? 'failed' : pending > 0 ? 'pending' : 'synced'
+}
+
+export function isOutage(error: unknown): boolean {
+  return (
+    error instanceof ValiseError && ['unreachable', 'database-unavailable'].includes(error.code)
+  )
+}
+
+export function sameStatus(a: SyncStatus, b: SyncStatus): boolean {
+  return (['state', 'saved', 'pending', 'failed', 'error'] as const).every(
+    (key) => a[key] === b[key],
+  )
+}
