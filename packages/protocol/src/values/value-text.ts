@@ -7,6 +7,8 @@ import type { Value } from './value.js'
 
 const WHOLE = /^[+-]?\d{1,20}$/
 const FLOAT = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|NaN|-?Infinity)$/
+/** Beyond any double's. A few bytes of a packet must not swell to thousands of digits. */
+const VAST_EXPONENT = /[eE][+-]?0*(?:[4-9]\d\d|[1-9]\d{3,})$/
 const BOOLEANS = new Map([
   ['true', true],
   ['1', true],
@@ -35,13 +37,22 @@ export function decodeValue(field: Field, input: unknown): Value {
   return coerceValue(field, typeof input === 'string' ? fromText(field, input) : input)
 }
 
+/** Whether the number neither overflows to infinity nor vanishes to zero. */
+function fitsDouble(text: string): boolean {
+  const size = Math.abs(Number(text))
+  return (size !== 0 && size !== Infinity) || !/^[^eE]*[1-9]/.test(text)
+}
+
 function fromText(field: Field, text: string): unknown {
   switch (dataTypes[field.dataType].kind) {
     case 'integer':
     case 'bigint':
       return WHOLE.test(text) ? BigInt(text) : text
     case 'float':
-      return FLOAT.test(text) ? Number(text) : text
+      return FLOAT.test(text) && fitsDouble(text) ? Number(text) : text
+    case 'decimal':
+      if (!VAST_EXPONENT.test(text)) return text
+      throw invalidValue(field, text, 'a decimal written out, or with an exponent below 400')
     case 'boolean':
       return BOOLEANS.get(text.toLowerCase()) ?? text
     case 'bytes': {
