@@ -60,8 +60,21 @@ async function applyAll(attempt: Attempt): Promise<void> {
   await beforeCommit(attempt)
   if (scope.owned && !scope.context.nested) await deferred.run()
   await refreshRows(attempt, changes)
+  noteChangedTables(attempt)
+}
+
+/** Deletes may have cascaded, so their tables' details count too. */
+function noteChangedTables({ deltas, scope, settings }: Attempt): void {
+  const shrunk = new Set<string>()
   for (const { name, changes } of deltas) {
     if (changes.some(({ applied }) => applied)) scope.changedTables.add(name)
+    if (changes.some(({ applied, type }) => applied && type === 'delete')) shrunk.add(name)
+  }
+  for (const name of shrunk) {
+    scope.changedTables.add(name)
+    for (const { masterTable, detailTable } of settings.schema.relationships ?? []) {
+      if (masterTable === name) shrunk.add(detailTable)
+    }
   }
 }
 
