@@ -1,0 +1,84 @@
+import { ValiseError } from '@valise/protocol'
+import type { JWTPayload, JWTVerifyGetKey, KeyInput } from 'jose'
+import { errors, jwtVerify } from 'jose'
+import type { Session } from './session.js'
+
+const SHORTEST_SECRET = 32
+
+/** The claims of a verified token. */
+export type Claims = JWTPayload & { readonly sub: string }
+
+export interface BearerTokenOptions<S extends Session = Session> {
+  /** A shared secret of 32 bytes or more, a public key, or jose's `createRemoteJWKSet(url)`. */
+  readonly key: string | KeyInput | JWTVerifyGetKey
+  readonly issuer?: string | string[]
+  readonly audience?: string | string[]
+  /** By default, those that suit the key. */
+  readonly algorithms?: string[]
+  /** Seconds by which the issuer's clock may differ. */
+  readonly clockTolerance?: number
+  /** By default the session holds the claims, with `sub` as `userId`. `undefined` refuses. */
+  readonly session?: (claims: Claims) => S | undefined | Promise<S | undefined>
+}
+
+/**
+ * A policy's `authenticate` for JSON Web Tokens in `Authorization: Bearer`. A token must be signed
+ * with the key, name its user in `sub`, and expire.
+ */
+export function bearerTokens<S extends Session = Session>(
+  options: BearerTokenOptions<S>,
+): (request: Request) => Promise<S | undefined> {
+  // With no `session` to infer it from, `S` is `Session`.
+  const { key, session = sessionOfClaims as (claims: Claims) => S, ...checks } = options
+  const getKey = keySource(key)
+  return async (request) => {
+    const token = /^Bearer +(\S+)$/i.exec(request.headers.get('authorization') ?? '')?.[1]
+    if (token === undefined) return undefined
+    const { payload } = await jwtVerify(token, getKey, {
+      ...checks,
+      algorithms: checks.algorithms ?? (isSecret(key) ? ['HS256', 'HS384', 'HS512'] : undefined),
+      requiredClaims: ['sub', 'exp'],
+    }).catch(refuse)
+    const { sub } = payload
+    return typeof sub === 'string' && sub !== '' ? session({ ...payload, sub }) : undefined
+  }
+}
+
+function isSecret(key: unknown): key is string | Uint8Array {
+  return typeof key === 'string' || key instanceof Uint8Array
+}
+
+function keySource(key: BearerTokenOptions['key']): JWTVerifyGetKey {
+  if (typeof key === 'function') {
+    return async (header, token) => {
+      try {
+        return await key(header, token)
+      } catch (cause) {
+        if (cause instanceof errors.JWKSNoMatchingKey) throw cause
+        if (cause instanceof errors.JOSENotSupported) throw cause
+        // A key set that is out of reach says nothing about the token, so nobody is signed out.
+        const message = 'The keys that verify tokens cannot be fetched. Try again later.'
+        throw new ValiseError('service-unavailable', message, { cause })
+      }
+    }
+  }
+  const value = typeof key === 'string' ? new TextEncoder().encode(key) : key
+  // Anyone who knew a public key could sign with it, if its text were taken for a secret.
+  const isPem = typeof key === 'string' && key.includes('-----BEGIN')
+  if (!value || isPem || (value instanceof Uint8Array && value.length < SHORTEST_SECRET)) {
+    const message = `bearerTokens needs a secret of at least ${SHORTEST_SECRET} bytes, or a key object. Pass a PEM key through createPublicKey of node:crypto.`
+    throw new ValiseError('invalid-option', message)
+  }
+  return () => value
+}
+
+function refuse(cause: unknown): never {
+  if (cause instanceof ValiseError) throw cause
+  const fault = cause instanceof errors.JWTExpired ? 'has expired' : 'is not valid for this service'
+  throw new ValiseError('unauthenticated', `The bearer token ${fault}. Sign in again.`, { cause })
+}
+
+function sessionOfClaims(claims: Claims): Session {
+  const roles = Array.isArray(claims.roles) ? claims.roles : []
+  return { ...claims, userId: claims.sub, roles: roles.filter((role) => typeof role === 'string') }
+}

@@ -1,0 +1,28 @@
+import { ValiseError } from '@valise/protocol'
+import type { AccessPolicy } from './access-policy.js'
+import type { Session } from './session.js'
+
+const open: AccessPolicy = {
+  authenticate: () => ({ userId: '' }),
+  // With no password to check, a name would be anybody's to claim.
+  login: () => ({ userId: '' }),
+  grants: () => ({ tables: 'all', commands: 'all' }),
+}
+
+/** Throws `invalid-option` for anything but a policy or `'open'`: there is no default. */
+export function resolvePolicy<S extends Session>(
+  access: AccessPolicy<S> | 'open',
+): AccessPolicy<S> {
+  // With no policy to infer it from, `S` is `Session`.
+  if (access === 'open') return open as AccessPolicy<S>
+  if (typeof access?.grants === 'function') return access
+  const message = `A DataService needs "access": a policy with a grants function, or 'open' to let anyone do anything.`
+  throw new ValiseError('invalid-option', message)
+}
+
+/** What a policy returned, if it is a session. Throws `unauthenticated` if it returned nothing. */
+export function checkedSession<S extends Session>(session: S | undefined, refusal: string): S {
+  if (!session) throw new ValiseError('unauthenticated', refusal)
+  if (typeof session.userId === 'string') return session
+  throw new ValiseError('invalid-policy', 'A session needs a "userId" that is a string.')
+}
