@@ -1,4 +1,5 @@
 import { sameForm } from '../dataset/reshape-dataset.js'
+import { ValiseError } from '../errors/valise-error.js'
 import { fieldPosition, type Field } from '../schema/field.js'
 import { sameValue } from '../values/value.js'
 import { decodeValue } from '../values/value-text.js'
@@ -7,13 +8,18 @@ import type { ChangeValues, Delta, DeltaChange } from './delta.js'
 /**
  * The delta with one entry for each of a table's fields, in their order and in their canonical
  * forms. A packet knows a delta's fields only by name and data type, so whoever knows the table
- * calls this first. Throws `unknown-field` or `invalid-value`.
+ * calls this first. Throws `unknown-field`, `invalid-value` or `invalid-packet`.
  */
 export function conformDelta(delta: Delta, fields: readonly Field[]): Delta {
   if (delta.fields === fields) return delta
   const sources = new Array<number>(fields.length).fill(-1)
   for (const [source, { name }] of delta.fields.entries()) {
-    sources[fieldPosition(delta.name, fields, name)] = source
+    const position = fieldPosition(delta.name, fields, name)
+    if (sources[position]! >= 0) {
+      const message = `The delta of "${delta.name}" has the field "${name}" twice.`
+      throw new ValiseError('invalid-packet', message, { table: delta.name, field: name })
+    }
+    sources[position] = source
   }
   const ready = fields.map((field, position) => {
     const source = delta.fields[sources[position]!]

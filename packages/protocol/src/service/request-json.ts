@@ -1,4 +1,4 @@
-import { valueToJson } from '../values/value-text.js'
+import { constantJson } from '../where/constant-json.js'
 import type { TableQuery } from './transport.js'
 
 /** Parameters as JSON. The server reads each back by the type that it is declared or used with. */
@@ -8,7 +8,7 @@ export function parametersToJson(
   return Object.fromEntries(
     Object.entries(parameters).map(([name, value]) => [
       name,
-      value instanceof Date ? value.toISOString() : valueToJson(value),
+      constantJson(value, `Parameter "${name}"`),
     ]),
   )
 }

@@ -2,10 +2,12 @@ import type { Field } from '../schema/field.js'
 import { invalidValue, scaleOf } from './coerce-value.js'
 import { dataTypes } from './data-type.js'
 import { dateTimeForm, parseDateTime } from './date-time.js'
-import { decimalPlaces, isSpecialDecimal } from './decimal.js'
+import { decimalPlaces, isSpecialDecimal, withPlaces } from './decimal.js'
 import type { Value } from './value.js'
 
 const UNSTORABLE = /[\0\p{Surrogate}]/u
+/** PostgreSQL's calendar, in days since 1970. Dates go on for longer than timestamps. */
+const [FIRST_DAY, LAST_TIMESTAMP_DAY, LAST_DATE_DAY] = [-2_440_588, 106_762_939, 2_145_042_905]
 
 /**
  * Throws `invalid-value` unless the field's column would store this canonical value as it is.
@@ -54,13 +56,28 @@ function checkDecimal(field: Field, decimal: string): void {
   if (digits !== '' && !digits.endsWith(zeros)) {
     throw invalidValue(field, decimal, `a multiple of 1${zeros}`)
   }
+  if (field.databaseType === 'money') {
+    const units = BigInt(withPlaces(decimal, scale).replace('.', ''))
+    if (BigInt.asIntN(64, units) !== units) {
+      throw invalidValue(field, decimal, 'an amount of at most 2^63 of its smallest unit')
+    }
+  }
   if (field.precision && digits.length - zeros.length > field.precision) {
     throw invalidValue(field, decimal, `a number below 1e${field.precision - scale} in size`)
   }
 }
 
 function checkDateTime(field: Field, text: string): void {
-  if (field.scale === undefined || dateTimeForm(field) === 'date') return
+  const isDate = dateTimeForm(field) === 'date'
+  if (text[4] !== '-' || text.endsWith('BC')) {
+    const { days } = parseDateTime(text)!
+    const lastDay = isDate ? LAST_DATE_DAY : LAST_TIMESTAMP_DAY
+    if (Number.isFinite(days) && (days < FIRST_DAY || days > lastDay)) {
+      const lastYear = isDate ? 5_874_897 : 294_276
+      throw invalidValue(field, text, `a day from 4714-11-24 BC to the end of ${lastYear}`)
+    }
+  }
+  if (field.scale === undefined || field.scale >= 6 || isDate) return
   if (parseDateTime(text)!.micros % 10 ** (6 - field.scale) !== 0) {
     throw invalidValue(field, text, `seconds with at most ${field.scale} decimal places`)
   }

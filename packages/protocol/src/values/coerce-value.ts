@@ -19,8 +19,10 @@ export function coerceValue(field: Field, input: unknown): Value {
 
 /** The error for a value that a field cannot take. `wanted` completes "It takes …". */
 export function invalidValue(field: Field, input: unknown, wanted: string): ValiseError {
-  const message = `Field "${field.name}" cannot hold ${describeValue(input)}. It takes ${wanted}.`
-  return new ValiseError('invalid-value', message, { field: field.name })
+  // The type of a where-expression's constant is a field with no name, unless it meets a real one.
+  const holder = field.name === '' ? 'A constant' : `Field "${field.name}"`
+  const message = `${holder} cannot hold ${describeValue(input)}. It takes ${wanted}.`
+  return new ValiseError('invalid-value', message, field.name === '' ? {} : { field: field.name })
 }
 
 const coercers: Record<ValueKind, (field: Field, input: unknown) => Value> = {
@@ -103,6 +105,7 @@ function dateTime(field: Field, input: unknown): string {
 
 /** `new Date(2026, 2, 29)` means that day wherever it runs, so local midnight becomes UTC's. */
 function asCalendarDay(date: Date): Date {
-  const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000)
-  return local.getTime() % 86_400_000 === 0 ? local : date
+  // Not by the zone's offset: a day may start at 01:00, and old offsets have seconds.
+  if (new Date(date).setHours(0, 0, 0, 0) !== date.getTime()) return date
+  return new Date(new Date(0).setUTCFullYear(date.getFullYear(), date.getMonth(), date.getDate()))
 }

@@ -44,7 +44,9 @@ export function bindOperand(operand: Operand, scope: WhereScope): Bound {
       ? parameters[operand.parameter]
       : undefined
     // In the form in which it would reach a server, so that it means the same on both sides.
-    if (value !== undefined) return { op: 'constant', value: constantJson(value) }
+    if (value !== undefined) {
+      return { op: 'constant', value: constantJson(value, `Parameter "${operand.parameter}"`) }
+    }
     throw invalidWhere(`needs a value for the parameter "${operand.parameter}"`, { table })
   }
   const { op, left, right } = operand

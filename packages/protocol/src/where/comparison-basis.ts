@@ -13,8 +13,8 @@ export interface Basis {
 
 export type Family = Exclude<ValueKind, 'integer' | 'bigint' | 'float' | 'decimal'> | 'number'
 
-export const TEXT: Field = { name: 'constant', dataType: 'WideMemo', databaseType: 'text' }
-export const DECIMAL: Field = { name: 'constant', dataType: 'Decimal', databaseType: 'numeric' }
+export const TEXT: Field = { name: '', dataType: 'WideMemo', databaseType: 'text' }
+export const DECIMAL: Field = { name: '', dataType: 'Decimal', databaseType: 'numeric' }
 
 const PLAIN_TEXT = /^(?:text|varchar|character varying|bpchar|char|character|name)$/
 const SHORT_WHOLE = /^-?\d{1,18}$/
@@ -29,7 +29,7 @@ export function comparisonBasis(operands: readonly Bound[], ordered: boolean): B
 
   const fields = operands.flatMap((operand) => (operand.op === 'field' ? [operand.field] : []))
   const computed = operands.some(({ op }) => op !== 'field' && op !== 'constant')
-  const name = fields[0]?.name ?? 'constant'
+  const name = fields[0]?.name ?? ''
   if (family === 'number') {
     const basis = computed ? undefined : nativeNumberBasis(name, fields, operands)
     return basis ?? { view: 'decimal', type: { ...DECIMAL, name } }

@@ -4,8 +4,8 @@ import { valueToJson } from '../values/value-text.js'
 
 export type ConstantJson = null | boolean | number | string
 
-/** A value or a `Date` as it stands in a where-expression. Throws `invalid-value` for the rest. */
-export function constantJson(value: unknown): ConstantJson {
+/** A value or a `Date` as JSON, for a constant or a parameter. Throws `invalid-value` for the rest. */
+export function constantJson(value: unknown, holder = 'A where-expression'): ConstantJson {
   if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString()
   if (
     value === null ||
@@ -17,6 +17,6 @@ export function constantJson(value: unknown): ConstantJson {
   ) {
     return valueToJson(value)
   }
-  const message = `A where-expression cannot hold ${describeValue(value)}. It takes a string, number, bigint, boolean, Date or Uint8Array.`
+  const message = `${holder} cannot hold ${describeValue(value)}. It takes a string, number, bigint, boolean, Date or Uint8Array.`
   throw new ValiseError('invalid-value', message)
 }
