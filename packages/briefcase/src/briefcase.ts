@@ -1,4 +1,4 @@
-import { DataTable } from '@valise/datatable'
+import { DataTable, type AnyDataTable, type RowInput } from '@valise/datatable'
 import {
   adoptSnapshots,
   markSaved,
@@ -50,11 +50,11 @@ export abstract class Briefcase {
   }
 
   /** Holds the table, in place of any with its name. Each save stores it as it then stands. */
-  addTable<Row>(table: DataTable<Row>): void {
-    this.addTables([table as DataTable])
+  addTable(table: AnyDataTable): void {
+    this.addTables([table])
   }
 
-  addTables(tables: Iterable<DataTable>): void {
+  addTables(tables: Iterable<AnyDataTable>): void {
     const added = [...tables]
     for (const table of added) checkText('table name', checkTable(table).name)
     for (const table of added) {
@@ -72,19 +72,25 @@ export abstract class Briefcase {
   }
 
   /** A copy of a table. Edits to the copy are saved only if it is passed to `addTable`. */
-  async tableNamed<Row = AnyRow>(name: string, options?: FillOptions): Promise<DataTable<Row>> {
-    const table = new DataTable<Row>({ name, fields: [] })
+  async tableNamed<Row extends object = AnyRow, NewRow = RowInput<Row>>(
+    name: string,
+    options?: FillOptions,
+  ): Promise<DataTable<Row, NewRow>> {
+    const table = new DataTable<Row, NewRow>({ name })
     await this.fillTable(table, options)
     return table
   }
 
-  /** Replaces a table's rows and changes with those that the briefcase has under its name. */
-  fillTable<Row>(table: DataTable<Row>, options?: FillOptions): Promise<void> {
-    return this.fillTables([table as DataTable], options)
+  /**
+   * Gives a table the fields, rows and changes that the briefcase has under its name. Rejects with
+   * `pending-changes` if it has some of its own.
+   */
+  fillTable(table: AnyDataTable, options?: FillOptions): Promise<void> {
+    return this.fillTables([table], options)
   }
 
-  /** Like `fillTable`. The tables all come from one save, and none is filled if one is missing. */
-  async fillTables(tables: Iterable<DataTable>, options: FillOptions = {}): Promise<void> {
+  /** Like `fillTable`. The tables all come from one save, and none is filled if one is refused. */
+  async fillTables(tables: Iterable<AnyDataTable>, options: FillOptions = {}): Promise<void> {
     await this.doFill([...tables].map(checkTable), options)
   }
 
@@ -100,12 +106,14 @@ export abstract class Briefcase {
       const names = tables.map(({ name }) => name).filter((name) => !copies.has(name))
       const from = reloadData ? await this.#edition.latest() : this.#edition
       const { snapshots } = await loadTogether(this.fileName, from, () => names)
-      const sources = tables.map(({ name }) => {
-        const snapshot = copies.get(name) ?? snapshots.get(name)
-        if (!snapshot) throw this.#unknown(name)
-        return snapshot
+      const fills = tables.map((table) => {
+        const snapshot = copies.get(table.name) ?? snapshots.get(table.name)
+        if (!snapshot) throw this.#unknown(table.name)
+        return { table, snapshot }
       })
-      whileBusy(tables, () => tables.forEach((table, at) => restoreTable(sources[at]!, table)))
+      // A table with changes of its own refuses, so it goes first, while none is filled.
+      fills.sort((a, b) => Number(b.table.hasChanges) - Number(a.table.hasChanges))
+      for (const { table, snapshot } of fills) restoreTable(snapshot, table)
     })
   }
 
@@ -121,7 +129,7 @@ export abstract class Briefcase {
       const removed = [...this.#removed]
       const tables = new Map<string, TableSnapshot | undefined>()
       for (const name of this.tableNames) tables.set(name, undefined)
-      for (const table of held) tables.set(table.name, snapshotTable(table))
+      whileBusy(held, () => held.forEach((table) => tables.set(table.name, snapshotTable(table))))
 
       this.#edition = await this.#edition.save({ properties, tables })
       for (const name of removed) this.#removed.delete(name)

@@ -1,6 +1,6 @@
 import type { TableSnapshot } from '@valise/datatable/internal'
 import type { ChangeValues, Dataset } from '@valise/protocol'
-import { gatherRows } from '@valise/protocol/internal'
+import { gatherRows, sameValue } from '@valise/protocol/internal'
 
 /**
  * Ties the base that a table has in memory to the rows that are in storage. For as long as the
@@ -23,7 +23,8 @@ export function plainFooting(base: Dataset): Footing {
 export function foldOriginals({ base, rows }: TableSnapshot): Footing {
   const folded = new Map<number, ChangeValues | null>()
   for (const { slot, original } of rows) {
-    if (slot < base.rowCount || original) folded.set(slot, original)
+    const inBase = slot < base.rowCount ? base.row(slot) : null
+    if (!isStoredAs(original, inBase)) folded.set(slot, original)
   }
   if (folded.size === 0) return plainFooting(base)
 
@@ -54,4 +55,13 @@ export function openGaps(stored: Dataset, gaps: readonly number[]): Footing {
     picks[slot] = folded.has(slot) ? ~0 : row++
   }
   return { base: gatherRows(stored, picks, [[]]), stored, folded }
+}
+
+/** Storage holds NULL for a field that was never set, so a row with one is never as stored. */
+export function isStoredAs(values: ChangeValues | null, stored: ChangeValues | null): boolean {
+  if (!values || !stored) return values === stored
+  for (let at = 0; at < values.length; at++) {
+    if (!sameValue(values[at], stored[at] ?? null)) return false
+  }
+  return true
 }

@@ -1,6 +1,7 @@
 import type { RowSnapshot, StoredError } from '@valise/datatable/internal'
 import type { ChangeValues, Field } from '@valise/protocol'
-import { dataTypes, decodeValue, sameValue, valueToJson } from '@valise/protocol/internal'
+import { dataTypes, decodeValue, valueToJson } from '@valise/protocol/internal'
+import { isStoredAs } from './footing.js'
 
 /** A row's values in JSON. An empty array stands for a field that was never set. */
 type Cells = readonly (null | boolean | number | string | readonly [])[]
@@ -68,15 +69,6 @@ export function fromEntry(
       : failure
   }
   return row
-}
-
-/** Storage holds NULL for a field that was never set, so a row with one is never as stored. */
-function isStoredAs(values: ChangeValues | null, stored: ChangeValues | null): boolean {
-  if (!values || !stored) return values === stored
-  for (let at = 0; at < values.length; at++) {
-    if (!sameValue(values[at], stored[at] ?? null)) return false
-  }
-  return true
 }
 
 function toCells(values: ChangeValues): Cells {

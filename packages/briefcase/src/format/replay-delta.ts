@@ -1,7 +1,8 @@
 import type { RowSnapshot, TableSnapshot } from '@valise/datatable/internal'
 import { ValiseError } from '@valise/protocol'
 import type { ChangeValues, Dataset, Delta, DeltaChange } from '@valise/protocol'
-import { compositeKey, sameValue, type ValueKey } from '@valise/protocol/internal'
+import { fieldPosition, sameValue, type ValueKey } from '@valise/protocol/internal'
+import { keyAt, rowFinder } from './row-finder.js'
 
 /**
  * Lays the delta of a file that Data Abstract wrote over its table. The delta must be conformed to
@@ -9,10 +10,12 @@ import { compositeKey, sameValue, type ValueKey } from '@valise/protocol/interna
  */
 export function replayDelta(base: Dataset, delta: Delta): TableSnapshot {
   const keyNames = delta.keyFields.length > 0 ? delta.keyFields : primaryKeyOf(base)
-  const key = keyNames.map((name) => base.fields.findIndex((field) => field.name === name))
+  const key = keyNames.map((name) => fieldPosition(base.name, base.fields, name))
   const rowsLike = rowFinder(base)
   const rows = new Map<number, RowSnapshot>()
   const slotsById = new Map<number, number>()
+  const slotsByKey = new Map<ValueKey, number>()
+  const keyOf = (values: ChangeValues) => keyAt(base, key, (at) => values[at])
   let nextSlot = base.rowCount
   let spareId = delta.changes.reduce((most, change) => Math.max(most, change.recordId), 0)
 
@@ -22,16 +25,18 @@ export function replayDelta(base: Dataset, delta: Delta): TableSnapshot {
     const hasKey = key.length > 0 && key.every((at) => oldValues[at] !== undefined)
     const known = hasKey ? key : [...oldValues.keys()].filter((at) => oldValues[at] !== undefined)
 
-    // A delta may hold several changes to one row, under one record id.
-    const earlier = rows.get(slotsById.get(recordId) ?? -1)
+    // A delta may hold several changes to one row, each starting where the last one ended.
+    const earlier = rows.get(
+      (hasKey ? slotsByKey.get(keyOf(oldValues)) : slotsById.get(recordId)) ?? -1,
+    )
     const { current } = earlier ?? {}
-    if (earlier && current && known.every((at) => sameValue(current[at] ?? null, oldValues[at]))) {
-      return earlier
-    }
+    const follows = current && known.every((at) => sameValue(current[at] ?? null, oldValues[at]))
+    if (follows && earlier?.recordId === recordId) return earlier
 
     const candidates = rowsLike(oldValues, known)
     while (rows.has(candidates.slots.at(-1) ?? -1)) candidates.slots.pop()
     const slot = candidates.slots.pop()
+    if (slot === undefined && earlier && follows) return earlier
     if (slot === undefined || candidates.differ) {
       const fault = slot === undefined ? 'no row' : 'several different rows'
       const message = `The pending ${change.type} with record id ${recordId} fits ${fault} of table "${base.name}". Apply or cancel it in the program that wrote the file.`
@@ -45,8 +50,10 @@ export function replayDelta(base: Dataset, delta: Delta): TableSnapshot {
     const target = targetOf(change)
     const recordId =
       target.recordId ?? (slotsById.has(change.recordId) ? ++spareId : change.recordId)
-    slotsById.set(recordId, target.slot)
-    rows.set(target.slot, applyChange(target, change, recordId))
+    const row = applyChange(target, change, recordId)
+    rows.set(row.slot, row)
+    slotsById.set(recordId, row.slot)
+    if (row.current) slotsByKey.set(keyOf(row.current), row.slot)
   }
   return { base, rows: [...rows.values()].sort((a, b) => a.slot - b.slot) }
 }
@@ -68,41 +75,4 @@ function applyChange(row: RowSnapshot, change: DeltaChange, recordId: number): R
 
 function primaryKeyOf(base: Dataset): string[] {
   return base.fields.filter((field) => field.inPrimaryKey).map((field) => field.name)
-}
-
-interface Candidates {
-  /** Falling, so that the first row is popped first. */
-  readonly slots: number[]
-  /** Whether it matters which one is picked. Identical rows can stand in for each other. */
-  differ?: boolean
-}
-
-/** Finds rows by their values at some positions, with one index for each set of positions. */
-function rowFinder(base: Dataset): (values: ChangeValues, positions: number[]) => Candidates {
-  const indexes = new Map<string, Map<ValueKey, Candidates>>()
-  return (values, positions) => {
-    const fields = positions.map((at) => base.fields[at]!)
-    let index = indexes.get(positions.join())
-    if (!index) {
-      indexes.set(positions.join(), (index = new Map()))
-      for (let slot = base.rowCount - 1; slot >= 0; slot--) {
-        const key = compositeKey(
-          fields,
-          positions.map((at) => base.get(slot, at)),
-        )
-        const found = index.get(key)
-        if (found) found.slots.push(slot)
-        else index.set(key, { slots: [slot] })
-      }
-    }
-    const key = compositeKey(
-      fields,
-      positions.map((at) => values[at] ?? null),
-    )
-    const found = index.get(key) ?? { slots: [] }
-    found.differ ??= found.slots.some((slot) =>
-      base.row(slot).some((value, at) => !sameValue(value, base.get(found.slots[0]!, at))),
-    )
-    return found
-  }
 }

@@ -5,6 +5,8 @@ const HEAD = `<?xml version="1.0" encoding="UTF-8"?>
 <plist version="1.0">
 <dict>
 `
+// A parser would turn a bare carriage return into a line feed.
+const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '\r': '&#13;' }
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }
 
 /** Whether XML has a way to write every character of the text. */
@@ -14,8 +16,7 @@ export function fitsXml(text: string): boolean {
 
 /** An XML property list that is one dictionary of strings. */
 export function writePropertyList(entries: readonly (readonly [string, string])[]): string {
-  // A parser would turn a bare carriage return into a line feed.
-  const escape = (text: string) => text.replace(/[&<>\r]/g, (mark) => `&#${mark.charCodeAt(0)};`)
+  const escape = (text: string) => text.replace(/[&<>\r]/g, (mark) => ESCAPES[mark]!)
   const lines = entries.map(
     ([key, value]) => `\t<key>${escape(key)}</key>\n\t<string>${escape(value)}</string>\n`,
   )
