@@ -1,7 +1,7 @@
 export { compileStatement, describeStatement, type StatementOptions } from './compile-statement.js'
 export { compileWhere, type CompileWhereOptions } from './compile-where.js'
 export { databaseTypeOf, typeReference } from './database-type.js'
-export { pinSettings } from './pin-settings.js'
+export { pinnedSettings, pinSettings } from './pin-settings.js'
 export { readValue, valueReader, type ValueReader } from './read-value.js'
 export { sameAs } from './same-as.js'
 export { selectValue } from './select-value.js'

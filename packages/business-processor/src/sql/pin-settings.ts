@@ -1,4 +1,12 @@
-import { sql, type Kysely } from 'kysely'
+import { sql, type Kysely, type RawBuilder } from 'kysely'
+
+/** What `pinSettings` selects, to add to the select list of a transaction's first statement. */
+export const pinnedSettings: RawBuilder<unknown> = sql`
+  set_config('DateStyle', 'ISO', true),
+  set_config('IntervalStyle', 'postgres', true),
+  set_config('extra_float_digits', '1', true),
+  set_config('bytea_output', 'hex', true),
+  set_config('array_nulls', 'on', true)`
 
 /**
  * Fixes the settings that decide how values are spelled, until the transaction ends, so a pooler
@@ -6,10 +14,5 @@ import { sql, type Kysely } from 'kysely'
  * `current_date` and an amount of money mean, and the other functions here do not depend on them.
  */
 export async function pinSettings<DB>(trx: Kysely<DB>): Promise<void> {
-  await sql`select
-    set_config('DateStyle', 'ISO', true),
-    set_config('IntervalStyle', 'postgres', true),
-    set_config('extra_float_digits', '1', true),
-    set_config('bytea_output', 'hex', true),
-    set_config('array_nulls', 'on', true)`.execute(trx.withoutPlugins())
+  await sql`select ${pinnedSettings}`.execute(trx.withoutPlugins())
 }

@@ -6,7 +6,9 @@ import {
   formatDateTime,
   holdsInstants,
   inUtc,
+  isBetweenSingles,
   parseDateTime,
+  shortestSingle,
   type ValueKind,
 } from '@valise/protocol/internal'
 
@@ -42,7 +44,15 @@ const readers: Record<ValueKind, (field: Field) => ValueReader> = {
       ? (text) =>
           text !== null && SHORT_WHOLE.test(text) ? BigInt(text) : decodeValue(field, text)
       : general(field),
-  float: (field) => (text) => (text === null ? null : Number(text) || decodeValue(field, text)),
+  float: (field) => (text) => {
+    if (text === null) return null
+    const value = Number(text)
+    if (!value) return decodeValue(field, text)
+    // PostgreSQL prints one real, ±7.038531e-26, so near the half-way point that a double lands on
+    // it, and would then round to the wrong float.
+    const misleads = field.dataType === 'SingleFloat' && isBetweenSingles(value)
+    return misleads ? shortestSingle(2 * value - Math.fround(value)) : value
+  },
   boolean: (field) => (text) => text === 'true' || (text !== 'false' && decodeValue(field, text)),
   decimal: general,
   guid: (field) => (field.databaseType === 'uuid' ? asItIs : general(field)),

@@ -1,7 +1,7 @@
 import { ValiseError } from '@valise/protocol'
-import { Kysely, PostgresDialect } from 'kysely'
+import type { Kysely } from 'kysely'
 import type { Backend } from './backend.js'
-import { registerBackend } from './listen.js'
+import { ConnectedDatabase } from './connected-database.js'
 import { pgBackend, type ConnectOptions } from './pg-backend.js'
 import { isPGlite, pgliteBackend, type PGliteLike } from './pglite-backend.js'
 
@@ -15,10 +15,7 @@ export type { ConnectOptions, PGliteLike }
 export function connect<DB = Record<string, Record<string, unknown>>>(
   database: string | URL | ConnectOptions | PGliteLike | undefined,
 ): Kysely<DB> {
-  const backend = backendFor(database)
-  const db = new Kysely<DB>({ dialect: new PostgresDialect({ pool: backend.pool }) })
-  registerBackend(db, backend)
-  return db
+  return new ConnectedDatabase<DB>(backendFor(database))
 }
 
 function backendFor(database: Parameters<typeof connect>[0]): Backend {

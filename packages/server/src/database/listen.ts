@@ -1,11 +1,6 @@
 import type { Kysely } from 'kysely'
-import type { Backend, ChannelListener, StopListening } from './backend.js'
-
-const backends = new WeakMap<object, Backend>()
-
-export function registerBackend<DB>(db: Kysely<DB>, backend: Backend): void {
-  backends.set(db, backend)
-}
+import type { ChannelListener, StopListening } from './backend.js'
+import { ConnectedDatabase } from './connected-database.js'
 
 /**
  * Hears a NOTIFY channel on a connection of its own, which is reopened whenever it is lost and does
@@ -17,5 +12,5 @@ export function listen<DB>(
   channel: string,
   listener: ChannelListener,
 ): StopListening | undefined {
-  return backends.get(db)?.listen(channel, listener)
+  return db instanceof ConnectedDatabase ? db.listen(channel, listener) : undefined
 }

@@ -37,24 +37,7 @@ export function pgBackend(options: ConnectOptions): Backend {
   // With no listener that ends the process. The query that it breaks reports it, so these need not.
   pool.on('error', () => {})
   pool.on('connect', (client) => client.on('error', () => {}))
-
-  const subscriptions = new Set<StopListening>()
-  return {
-    pool: {
-      connect: () => pool.connect(),
-      async end() {
-        await Promise.all([...subscriptions].map((stop) => stop()))
-        await pool.end()
-      },
-    },
-    listen(channel, listener) {
-      const stop = keepListening(config, channel, listener)
-      subscriptions.add(stop)
-      return async () => {
-        if (subscriptions.delete(stop)) await stop()
-      }
-    },
-  }
+  return { pool, listen: (channel, listener) => keepListening(config, channel, listener) }
 }
 
 function keepListening(
