@@ -47,7 +47,7 @@ export class TableTarget {
     this.userFields = this.positionsOf(processor.userUpdateFields)
     if (mode === 'whereUserDefined' && this.userFields.length === 0) {
       const message = `The processor of "${table.name}" finds rows by its userUpdateFields, and has none. Set them, or choose another updateMode.`
-      throw new ValiseError('invalid-options', message, { table: table.name })
+      throw new ValiseError('invalid-option', message, { table: table.name })
     }
     const referenced = (schema.relationships ?? []).flatMap((relationship) =>
       relationship.masterTable === table.name ? relationship.masterFields : [],

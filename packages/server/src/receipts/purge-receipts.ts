@@ -9,11 +9,11 @@ const PAUSE_MS = 10 * 60_000
 /** When each database is next worth a look. */
 const due = new WeakMap<object, number>()
 
-/** Throws `invalid-options` unless it is a positive number. */
+/** Throws `invalid-option` unless it is a positive number. */
 export function retentionOf({ retentionDays = 30 }: ReceiptOptions = {}): number {
   if (retentionDays > 0 && retentionDays <= 1e6) return retentionDays
   const message = `retentionDays must be above 0 and at most 1,000,000, not ${retentionDays}.`
-  throw new ValiseError('invalid-options', message)
+  throw new ValiseError('invalid-option', message)
 }
 
 /**
