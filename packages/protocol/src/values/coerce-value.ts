@@ -2,7 +2,14 @@ import { describeValue } from '../errors/describe-value.js'
 import { ValiseError } from '../errors/valise-error.js'
 import type { Field } from '../schema/field.js'
 import { dataTypes, type ValueKind } from './data-type.js'
-import { dateTimeForm, dateTimeOfDate, formatDateTime, inUtc, parseDateTime } from './date-time.js'
+import {
+  dateTimeForm,
+  dateTimeOfDate,
+  formatDateTime,
+  inUtc,
+  isPlainDateTime,
+  parseDateTime,
+} from './date-time.js'
 import { parseDecimal, withPlaces } from './decimal.js'
 import { shortestSingle } from './single-float.js'
 import type { Value } from './value.js'
@@ -85,6 +92,7 @@ export function scaleOf(field: Field): number | undefined {
 
 function dateTime(field: Field, input: unknown): string {
   const form = dateTimeForm(field)
+  if (typeof input === 'string' && isPlainDateTime(input, form)) return input
   const parts =
     input instanceof Date && !Number.isNaN(input.getTime())
       ? dateTimeOfDate(form === 'date' ? asCalendarDay(input) : input)

@@ -20,6 +20,20 @@ const TIME = String.raw`[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,6})0{0,3})?)?`
 const ZONE = String.raw`(Z)|([+-])(\d\d)(?::?([0-5]\d)(?::([0-5]\d))?)?`
 const WRITTEN = new RegExp(`^${DATE}(?:${TIME}(?:${ZONE})?)?( BC)?$`)
 
+// Nearly every value is canonical already. These know that without arithmetic, but for leap days.
+const PLAIN_DATE = String.raw`(?!0000)\d{4}-(?!02-(?:29|3)|(?:0[469]|11)-31)(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])`
+const PLAIN_TIME = String.raw`T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{0,5}[1-9])?`
+const PLAIN: Record<DateTimeForm, RegExp> = {
+  date: new RegExp(`^${PLAIN_DATE}$`),
+  timestamp: new RegExp(`^${PLAIN_DATE}${PLAIN_TIME}$`),
+  timestamptz: new RegExp(`^${PLAIN_DATE}${PLAIN_TIME}Z$`),
+}
+
+/** `true` only for canonical text. `false` proves nothing: the text has to be parsed. */
+export function isPlainDateTime(text: string, form: DateTimeForm): boolean {
+  return PLAIN[form].test(text)
+}
+
 export function dateTimeForm(field: { readonly databaseType?: string }): DateTimeForm {
   const type = field.databaseType ?? ''
   if (type === 'date') return 'date'

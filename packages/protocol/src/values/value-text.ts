@@ -2,7 +2,7 @@ import type { Field } from '../schema/field.js'
 import { fromBase64, toBase64 } from './base64.js'
 import { coerceValue, invalidValue } from './coerce-value.js'
 import { dataTypes } from './data-type.js'
-import { dateTimeForm, formatDateTime, inUtc, parseDateTime } from './date-time.js'
+import { dateTimeForm, formatDateTime, inUtc, isPlainDateTime, parseDateTime } from './date-time.js'
 import type { Value } from './value.js'
 
 const WHOLE = /^[+-]?\d{1,20}$/
@@ -61,7 +61,8 @@ function fromText(field: Field, text: string): unknown {
       return bytes
     }
     case 'dateTime': {
-      const parts = dateTimeForm(field) === 'timestamptz' ? parseDateTime(text) : undefined
+      if (dateTimeForm(field) !== 'timestamptz' || isPlainDateTime(text, 'timestamptz')) return text
+      const parts = parseDateTime(text)
       return parts ? formatDateTime(inUtc(parts), 'timestamptz') : text
     }
     default:
