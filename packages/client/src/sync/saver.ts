@@ -10,6 +10,7 @@ export class Saver {
   readonly #onSettled: () => void
   #running: Promise<void> = Promise.resolve()
   #waiting: Promise<void> | undefined
+  #unfinished = 0
   #retry: ReturnType<typeof setTimeout> | undefined
 
   constructor(keeper: SharedKeeper, longestDelay: number, onSettled: () => void) {
@@ -18,9 +19,15 @@ export class Saver {
     this.#onSettled = onSettled
   }
 
+  /** No save is running or waiting for its turn. */
+  get isIdle(): boolean {
+    return this.#unfinished === 0
+  }
+
   /** Resolves when all that has changed so far is durable. */
   save(): Promise<void> {
     if (this.#waiting) return this.#waiting
+    this.#unfinished++
     const next = (this.#waiting = this.#running.then(() => this.#run()))
     this.#running = next.catch(() => {})
     return next
@@ -47,6 +54,7 @@ export class Saver {
       this.#retry = setTimeout(() => this.request(), this.#backoff.next())
       throw error
     } finally {
+      this.#unfinished--
       this.#onSettled()
     }
   }

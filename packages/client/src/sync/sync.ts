@@ -157,17 +157,14 @@ export class Sync<Tables extends TableTypes<Tables> = AnyTables> {
     this.#noteStatus()
   }
 
-  /** Stops, and saves one last time. If that fails it rejects, and can be called again. */
+  /** Stops, and saves one last time. If that fails it rejects, stays open and keeps trying. */
   async close(): Promise<void> {
     if (this.#isClosed) return
     this.pause()
     await this.#rounds.abort()
-    try {
-      do await this.#saver.save()
-      while (!this.status.saved)
-    } finally {
-      this.#saver.stop()
-    }
+    // A save can take in another tab's, which asks for one more.
+    do await this.#saver.save()
+    while (!this.#saver.isIdle)
     this.#release()
   }
 
