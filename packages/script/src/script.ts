@@ -1,0 +1,33 @@
+import { resolveLimits, type ScriptLimits } from './budget/script-limits.js'
+import type { Expression } from './compiler/code.js'
+import { compileScript } from './compiler/program.js'
+import { ScriptError } from './errors/script-error.js'
+
+export interface ScriptOptions {
+  /** The name that errors carry. The default is `script`. */
+  readonly name?: string
+  /** `sourceLength` and `nesting` apply to loading. */
+  readonly limits?: Partial<ScriptLimits>
+}
+
+/** A loaded script. It holds no state, so any number of engines can run it. */
+export class Script {
+  readonly name: string
+  readonly source: string
+  /** The functions that it declares at the top level. */
+  readonly functionNames: readonly string[]
+  /** @internal */
+  readonly program: Expression
+
+  /** Throws a `ScriptSyntaxError`, or a `ScriptLimitError` if the source is too long or too deep. */
+  constructor(source: string, options: ScriptOptions = {}) {
+    if (typeof source !== 'string') {
+      throw new ScriptError('invalid-argument', `A script must be a string, not ${typeof source}`)
+    }
+    this.name = options.name ?? 'script'
+    this.source = source
+    const compiled = compileScript(source, this.name, resolveLimits(options.limits))
+    this.program = compiled.program
+    this.functionNames = compiled.functionNames
+  }
+}
