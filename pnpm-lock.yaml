@@ -447,6 +447,15 @@ importers:
         specifier: 8.76.0
         version: 8.76.0(eslint@10.17.0)(typescript@5.9.3)
 
+  tooling/conformance:
+    dependencies:
+      '@valise/config':
+        specifier: workspace:*
+        version: link:../config
+      '@valise/script':
+        specifier: workspace:*
+        version: link:../../packages/script
+
   tooling/test-support:
     dependencies:
       '@electric-sql/pglite':
