@@ -140,6 +140,8 @@ describe('faulty XML', () => {
       [packetOf('<Row>'.repeat(100_000)), '256 levels'],
       [packetOf(`<Row ${attributes}/>`), '256 attributes'],
       [packetOf(`<Row>${'<a/>'.repeat(300_000)}</Row>`), 'in one row'],
+      [packetOf(`<Row>${'<?a?>'.repeat(300_000)}</Row>`), 'in one row'],
+      [packetOf(`<Row${'\t'.repeat(4_000_000)}/>`), 'in a tag'],
       [packetOf('<Row/>'.repeat(51)), 'maxCells'],
       [packetOf(bomb.repeat(2), 'Blob'), 'maxInflatedSize'],
     ] as const) {

@@ -2,7 +2,9 @@ import { answerJob } from './worker/answer-job.js'
 import type { Job } from './worker/job.js'
 import { startLibxslt } from './worker/libxslt.js'
 
-async function serve(wasmUrl: string): Promise<void> {
+async function serve(): Promise<void> {
+  // Bundlers find the module by this exact form.
+  const wasmUrl = new URL('libxslt-wasm/output/libxslt.wasm', import.meta.url)
   const response = await fetch(wasmUrl)
   if (!response.ok) throw new Error(`${wasmUrl} answered ${response.status}`)
   // Not `compileStreaming`, which fails where a server does not know the media type.
@@ -12,4 +14,4 @@ async function serve(wasmUrl: string): Promise<void> {
   postMessage('ready')
 }
 
-onmessage = ({ data }: MessageEvent<string>) => void serve(data).catch(reportError)
+serve().catch(reportError)

@@ -3,9 +3,8 @@ import { WorkerQueue } from './host/worker-queue.js'
 import type { Reply } from './worker/job.js'
 
 const queue = new WorkerQueue(({ onReply, onError }) => {
-  // Bundlers find the worker and the module by these exact forms of `new URL`.
+  // Bundlers find the worker by this exact form.
   const worker = new Worker(new URL('./browser-worker.js', import.meta.url), { type: 'module' })
-  worker.postMessage(new URL('libxslt-wasm/output/libxslt.wasm', import.meta.url).href)
   worker.onmessage = ({ data }: MessageEvent<Reply>) => onReply(data)
   worker.onerror = (event) => {
     event.preventDefault()

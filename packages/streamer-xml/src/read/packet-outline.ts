@@ -4,7 +4,7 @@ import type { XmlSource } from '../syntax/xml-source.js'
 
 /** Rows are parsed about this many characters at a time, so a packet never stands whole as a tree. */
 const BATCH_SIZE = 2 ** 15
-/** The most elements and pieces of text in one row, change or schema. */
+/** The most elements, texts and comments in one row, change or schema. */
 const MOST_NODES = 250_000
 const MOST_SECTIONS = 100_000
 
@@ -53,6 +53,10 @@ class Outline implements XmlVisitor {
     throw this.#source.fault(start, `has text outside any ${depth === ROOT ? 'dataset' : 'row'}`)
   }
 
+  remark(depth: number, start: number): void {
+    if (depth >= ITEM) this.#count(start)
+  }
+
   #openSection(name: string, start: number, end: number): void {
     if (name !== 'Dataset' && name !== 'Delta') {
       const fault = `has <${name}> where <Dataset> or <Delta> is due. To read another layout, give the streamer a readXslt that makes this one`
@@ -86,7 +90,7 @@ class Outline implements XmlVisitor {
 
   #count(start: number): void {
     if (++this.#nodes <= MOST_NODES) return
-    const fault = `has more than ${MOST_NODES} elements and texts in one row, change or schema`
+    const fault = `has more than ${MOST_NODES} elements, texts and comments in one row, change or schema`
     throw this.#source.fault(start, fault, 'limit-exceeded')
   }
 }

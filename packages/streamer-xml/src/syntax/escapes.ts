@@ -1,3 +1,5 @@
+import { replaceInPieces } from './replace-in-pieces.js'
+
 // XML cannot spell every name or every character. Those that it lacks are written `_x0020_`, one
 // UTF-16 unit at a time, much as SQL/XML writes them.
 
@@ -65,6 +67,7 @@ export function resolveReference(name: string): string | undefined {
 
 /** Decodes the references of checked text, exactly once. */
 export function resolveReferences(text: string): string {
-  if (!text.includes('&')) return text
-  return text.replace(/&([^;]+);/g, (_, name: string) => resolveReference(name)!)
+  return replaceInPieces(text, '&', (piece) =>
+    piece.replace(/&([^;]+);/g, (_, name: string) => resolveReference(name)!),
+  )
 }

@@ -15,7 +15,7 @@ const MASK = '!'
 const LONGEST_RUN = 2 ** 18
 const BREAK = '<?break?>'
 const TOKEN = new RegExp(
-  String.raw`<!\[CDATA\[[^]*?\]\]>|(<!--[^]*?-->|<\?[^]*?\?>)|<[^"'>]*(?:(?:"[^"]*"|'[^']*')[^"'>]*)*>|([^<]{1,${LONGEST_RUN}}\n?)`,
+  String.raw`<!\[CDATA\[[^]*?\]\]>|(<!--[^]*?-->|<\?[^]*?\?>)|<[^"'>]*(?:(?:"[^"]*"|'[^']*')[^"'>]*)*>|([^<]{1,${LONGEST_RUN}})`,
   'g',
 )
 

@@ -4,6 +4,7 @@ import type { XmlSource } from './xml-source.js'
 
 const MOST_LEVELS = 256
 const MOST_ATTRIBUTES = 256
+const LONGEST_TAG = 4_000_000
 
 // XML's names, less U+1680 and U+FEFF, which fast-xml-parser takes for white space.
 const FIRST = String.raw`:A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\u02FF\u0370-\u037D\u037F-\u167F\u1681-\u1FFF\u2070-\u218F\u2C00-\u2FEF\u3001-\uDFFF\uF900-\uFDCF\uFDF0-\uFEFE\uFF00-\uFFFD`
@@ -23,6 +24,8 @@ export interface XmlVisitor {
   close(depth: number, end: number): void
   /** Text that is not blank, or a CDATA section, directly in an element at `depth`. */
   text(depth: number, start: number): void
+  /** A comment or a processing instruction. */
+  remark(depth: number, start: number): void
 }
 
 /**
@@ -57,7 +60,7 @@ export class XmlChecker {
       if (text[at] !== '<') at = this.#content(at)
       else if (text[at + 1] === '/') at = this.#endTag(at)
       else if (text[at + 1] === '!') at = this.#commentOrSection(at)
-      else if (text[at + 1] === '?') at = this.#skipPast('?>', at + 2)
+      else if (text[at + 1] === '?') at = this.#remark(at, '<?', '?>')
       else at = this.#startTag(at)
     }
     if (this.#open.length > 0) throw this.#cutOff()
@@ -88,6 +91,7 @@ export class XmlChecker {
     const depth = this.#open.push(name)
     if (depth === 1 && this.#hasRoot) throw this.#malformed(start, 'a second root element')
     if (depth > MOST_LEVELS) throw this.#tooMuch(start, `${MOST_LEVELS} levels of elements`)
+    if (end - start > LONGEST_TAG) throw this.#tooMuch(start, `${LONGEST_TAG} characters in a tag`)
     this.#hasRoot = true
     this.#visitor?.open(name, depth, start, end)
     return empty ? this.#close(end) : end
@@ -121,13 +125,18 @@ export class XmlChecker {
 
   #commentOrSection(start: number): number {
     const opens = (markup: string): boolean => this.#text.startsWith(markup, start)
-    if (opens('<!--')) return this.#skipPast('-->', start + 4)
+    if (opens('<!--')) return this.#remark(start, '<!--', '-->')
     if (opens('<!DOCTYPE')) {
       throw this.#source.fault(start, 'has a DTD, which is not allowed. Remove the DOCTYPE')
     }
     if (!opens('<![CDATA[')) throw this.#malformed(start, 'a "<!" that starts no comment or CDATA')
     this.#checkInsideRoot(start)
     return this.#skipPast(']]>', start + 9)
+  }
+
+  #remark(start: number, opener: string, closer: string): number {
+    this.#visitor?.remark(this.#open.length, start)
+    return this.#skipPast(closer, start + opener.length)
   }
 
   #checkInsideRoot(start: number): void {

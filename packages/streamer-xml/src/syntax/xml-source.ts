@@ -1,5 +1,9 @@
 import { ValiseError } from '@valise/protocol'
 import { positionIn } from '@valise/streamer/internal'
+import { replaceInPieces } from './replace-in-pieces.js'
+
+/** A fault quotes names from the document, which may be of any length. */
+const LONGEST_FAULT = 1000
 
 /** A document's text, and the errors that point into it. */
 export class XmlSource {
@@ -7,7 +11,8 @@ export class XmlSource {
   readonly #title: string
 
   constructor(text: string, title: string) {
-    this.text = text
+    // XML reads every kind of line end as LF.
+    this.text = replaceInPieces(text, '\r', (piece) => piece.split(/\r\n?/).join('\n'))
     this.#title = title
   }
 
@@ -17,6 +22,7 @@ export class XmlSource {
   }
 
   fault(offset: number, fault: string, code = 'invalid-packet'): ValiseError {
-    return new ValiseError(code, `${this.place(offset)} ${fault}.`)
+    const ending = fault.length > LONGEST_FAULT ? '…' : '.'
+    return new ValiseError(code, `${this.place(offset)} ${fault.slice(0, LONGEST_FAULT)}${ending}`)
   }
 }
