@@ -4,6 +4,7 @@ export { change } from './operation.js'
 export { adoptSnapshots } from './snapshot/adopt-snapshots.js'
 export {
   checkFillable,
+  isSaved,
   markSaved,
   restoreTable,
   snapshotTable,

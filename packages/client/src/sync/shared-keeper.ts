@@ -1,10 +1,13 @@
 import type { Briefcase } from '@valise/briefcase'
+import type { DataTable } from '@valise/datatable'
+import { isSaved } from '@valise/datatable/internal'
 import { ValiseError } from '@valise/protocol'
 import type { Keeper } from '../apply/keeper.js'
 
 /** Saves to a briefcase that other tabs save to as well, always on top of what they saved. */
 export class SharedKeeper implements Keeper {
   readonly #briefcase: Briefcase
+  readonly #tables: readonly DataTable[]
   #queue: Promise<unknown> = Promise.resolve()
   /**
    * Steps that ran and are not saved. Catching up puts another writer's tables in place of ours one
@@ -12,8 +15,11 @@ export class SharedKeeper implements Keeper {
    */
   #unsaved: (() => void)[] = []
 
-  constructor(briefcase: Briefcase) {
+  #hasWritten = false
+
+  constructor(briefcase: Briefcase, tables: readonly DataTable[]) {
     this.#briefcase = briefcase
+    this.#tables = tables
   }
 
   commit(step?: () => void, undo?: () => void): Promise<void> {
@@ -31,7 +37,10 @@ export class SharedKeeper implements Keeper {
         step = undefined
       }
       try {
-        await this.#briefcase.writeBriefcase()
+        // A save with nothing new in it would only wake the other tabs.
+        if (!this.#hasWritten || !this.#tables.every(isSaved))
+          await this.#briefcase.writeBriefcase()
+        this.#hasWritten = true
         this.#unsaved = []
         return
       } catch (error) {

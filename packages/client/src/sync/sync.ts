@@ -50,7 +50,7 @@ export class Sync<Tables extends TableTypes<Tables> = AnyTables> {
       pollInterval = 30_000,
       maxRetryDelay = 30_000,
     } = options
-    const keeper = new SharedKeeper(briefcase)
+    const keeper = new SharedKeeper(briefcase, tables)
     const onActivity = (): void => this.#noteStatus()
     const { transport } = adapter
     this.tables = tables

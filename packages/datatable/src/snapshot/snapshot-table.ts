@@ -8,6 +8,7 @@ import type { TableSnapshot } from './table-snapshot.js'
 import { stateOf } from './table-state.js'
 
 const latest = new WeakMap<AnyDataTable, { version: number; snapshot: TableSnapshot }>()
+const saved = new WeakMap<AnyDataTable, TableSnapshot>()
 /** Where each snapshot's table had got to in its edit log. */
 const marks = new WeakMap<TableSnapshot, { log: EditLog; end: number }>()
 
@@ -25,9 +26,16 @@ export function snapshotTable(table: AnyDataTable): TableSnapshot {
 
 /** Says that a snapshot of the table is durable. */
 export function markSaved(table: AnyDataTable, snapshot: TableSnapshot): void {
+  saved.set(table, snapshot)
   const mark = marks.get(snapshot)
   // A copy starts out with the snapshot of the table that it was made from.
   if (mark?.log === table.core.log) mark.log.dropUpTo(mark.end)
+}
+
+/** Whether the table is as it was last saved or loaded. */
+export function isSaved(table: AnyDataTable): boolean {
+  const known = latest.get(table)
+  return known?.version === table.core.version && known.snapshot === saved.get(table)
 }
 
 /** A table with the snapshot's contents: a new one, or `into` if that has no pending changes. */
@@ -49,6 +57,7 @@ export function checkFillable(table: AnyDataTable): void {
 /** Says that the table holds exactly this snapshot, so that there is nothing to save. */
 export function noteUnchanged(table: AnyDataTable, snapshot: TableSnapshot): void {
   latest.set(table, { version: table.core.version, snapshot })
+  saved.set(table, snapshot)
 }
 
 /** Runs synchronous work during which the tables refuse to change. */
