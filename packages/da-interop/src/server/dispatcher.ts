@@ -1,0 +1,97 @@
+import { ValiseError, type Batch } from '@valise/protocol'
+import { describeValue } from '@valise/protocol/internal'
+import type { DataStreamer } from '@valise/streamer'
+import { Bin2DataStreamer } from '@valise/streamer-bin2'
+import { NO_SESSION } from '../messages/exception-classes.js'
+import type { Bytes, Call, MessageFormat } from '../messages/message-format.js'
+import { isMethod, methods, type Inputs, type MethodName, type Outputs } from '../rpc/methods.js'
+import { refuseSql } from './data-call.js'
+import { dataMethods, type DataMethod } from './data-methods.js'
+import type { Caller, ServedService } from './served-service.js'
+import { Sessions, type SessionOptions } from './sessions.js'
+
+export interface DataAbstractOptions extends SessionOptions {
+  /** The format of `GetData`'s packets, which a client cannot ask for. Bin2 by default. */
+  readonly streamer?: DataStreamer
+  /** `halt`, the default, applies all of an `UpdateData` or none. `continue` applies what it can. */
+  readonly onError?: Batch['onError']
+}
+
+/** Answers calls by their method alone, so the services may have any names. */
+export class Dispatcher<S extends Caller> {
+  readonly #service: ServedService<S>
+  readonly #sessions: Sessions<S>
+  readonly #streamer: DataStreamer
+  readonly #onError: Batch['onError']
+
+  constructor(service: ServedService<S>, options: DataAbstractOptions) {
+    this.#service = service
+    this.#sessions = new Sessions(service, options)
+    this.#streamer = options.streamer ?? new Bin2DataStreamer()
+    this.#onError = options.onError
+  }
+
+  async answer(call: Call, format: MessageFormat, request: Request): Promise<Bytes> {
+    const { method, clientId } = call
+    if (!isMethod(method)) throw unknownMethod(call)
+    const run = async <Name extends MethodName>(
+      name: Name,
+      work: (inputs: Inputs<Name>) => Outputs<Name> | Promise<Outputs<Name>>,
+    ): Promise<Bytes> => {
+      const { inputs, outputs } = methods[name]
+      return format.writeReply(call, outputs, await work(call.parameters(inputs)))
+    }
+
+    if (method === 'Login') return run(method, (inputs) => this.#login(clientId, inputs))
+    if (method === 'LoginEx') {
+      return run(method, async ({ aLoginString }) => ({
+        Result: (await this.#sessions.login(clientId, aLoginString)) !== undefined,
+      }))
+    }
+    if (method === 'Logout')
+      return run(method, () => this.#sessions.logout(clientId).then(() => ({})))
+
+    const session = await this.#sessions.find(clientId, request)
+    if (!session) {
+      const message = 'There is no session, or it has expired. Log in.'
+      return format.writeException(call, { name: NO_SESSION[0], message })
+    }
+    // Such a client's old values have lost their milliseconds, so they cannot find a row.
+    const transport = this.#service.transport(session, {
+      updateMode: 'whereKeyOnly',
+      lenient: true,
+    })
+    const { signal } = request
+    const schema = await transport.getSchema({ signal })
+    const context = { transport, schema, signal, streamer: this.#streamer, onError: this.#onError }
+    const serve = <Name extends DataMethod>(name: Name): Promise<Bytes> =>
+      run(name, (inputs) => dataMethods[name](inputs, context))
+    return serve(method)
+  }
+
+  async #login(clientId: string, inputs: Inputs<'Login'>): Promise<Outputs<'Login'>> {
+    const { aUserID: userName, aPassword: password, aConnectionName } = inputs
+    const parameters: Record<string, string> = aConnectionName
+      ? { connectionname: aConnectionName }
+      : {}
+    const session = await this.#sessions.login(clientId, { userName, password, parameters })
+    return {
+      Result: session !== undefined,
+      // Even after a refusal: the vendor's client takes a null output for a missing one.
+      aUserInfo: {
+        __type: 'UserInfo',
+        Attributes: [],
+        Privileges: session?.roles ?? [],
+        SessionID: session ? clientId : '',
+        UserData: null,
+        UserID: session?.userId ?? '',
+      },
+    }
+  }
+}
+
+function unknownMethod({ service, method }: Call): ValiseError {
+  if (/^SQL(?:GetData|ExecuteCommand)(?:Ex)?$/.test(method)) return refuseSql(method)
+  const message = `Valise does not offer ${describeValue(`${service}.${method}`)}. It offers ${Object.keys(methods).join(', ')}.`
+  return new ValiseError('unsupported', message)
+}
