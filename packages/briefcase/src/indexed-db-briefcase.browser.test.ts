@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs'
 import { chromiumPath, entryOf, useBrowser, useSite } from '@valise/test-support/browser'
 import type { Profile } from '@valise/test-support/browser'
+import { openOnDisk } from '@valise/test-support/browser-on-disk'
 import { describe, expect, test } from 'vitest'
 import { cases, sharedCases } from '../test/conformance.js'
 import type * as Page from '../test/page.js'
 import { sampleTables } from '../test/sample-tables.js'
+import { scratchFolder } from '../test/scratch.js'
 import { MemoryBriefcase } from './index.js'
 
 const golden = (name: string) => readFileSync(new URL(`../golden/${name}`, import.meta.url), 'utf8')
@@ -120,32 +122,41 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
     ])
   })
 
-  test('is old or new after its tab is closed among saves', async () => {
-    const profile = await browser.newProfile()
-    const window = await profile.open(site.url)
-    await (
-      await entryOf<typeof Page>(window)
-    ).evaluate(async (page) => {
-      const briefcase = await page.IndexedDbBriefcase.open('db')
-      const grow = (rows: number) => {
-        briefcase.addTables([page.numbered('a', rows), page.numbered('b', rows)])
-        return briefcase.writeBriefcase()
-      }
-      await grow(1)
-      void (async () => {
-        for (let rows = 2; ; rows++) await grow(rows)
-      })()
-    })
-    await window.close()
+  test('has every confirmed save, whole, after the browser is killed among saves', async () => {
+    const folder = scratchFolder()
+    const doomed = await openOnDisk(folder, site.url)
+    const confirmed = await (
+      await entryOf<typeof Page>(doomed.page)
+    )
+      .evaluate(async (page) => {
+        const briefcase = await page.IndexedDbBriefcase.open('db')
+        let rows = 0
+        const grow = () => {
+          briefcase.addTables([page.numbered('a', ++rows), page.numbered('b', rows)])
+          return briefcase.writeBriefcase()
+        }
+        while (rows < 5) await grow()
+        void (async () => {
+          for (;;) await grow()
+        })()
+        return rows - 1
+      })
+      .finally(doomed.kill)
+
+    const next = await openOnDisk(folder, site.url)
     const counts = await (
-      await openTab(profile)
-    ).evaluate(async (page) => {
-      const briefcase = await page.IndexedDbBriefcase.open('db')
-      const tables = [await briefcase.tableNamed('a'), await briefcase.tableNamed('b')]
-      await briefcase.writeBriefcase()
-      return tables.map((table) => table.rowCount)
-    })
+      await entryOf<typeof Page>(next.page)
+    )
+      .evaluate(async (page) => {
+        const briefcase = await page.IndexedDbBriefcase.open('db')
+        const tables = [await briefcase.tableNamed('a'), await briefcase.tableNamed('b')]
+        briefcase.addTable(page.numbered('a', 1))
+        await briefcase.writeBriefcase()
+        return tables.map((table) => table.rowCount)
+      })
+      .finally(next.kill)
     expect(counts[0]).toBe(counts[1])
+    expect(counts[0]).toBeGreaterThanOrEqual(confirmed)
   })
 
   test('tells other tabs of a save, and lets one tab work at a time', async () => {

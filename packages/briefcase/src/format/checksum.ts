@@ -5,7 +5,10 @@ let tables: Int32Array | undefined
 
 /** The CRC-32 of the parts, one after another, as zlib and PNG define it. */
 export function checksum(...parts: readonly Uint8Array[]): string {
-  const crc = ~parts.reduce(advance, -1) >>> 0
+  return spellChecksum(~parts.reduce(advance, -1) >>> 0)
+}
+
+export function spellChecksum(crc: number): string {
   return crc.toString(16).padStart(CHECKSUM_LENGTH, '0')
 }
 

@@ -1,10 +1,11 @@
 import { open, readFile, rm, stat } from 'node:fs/promises'
 import { join } from 'node:path'
+import { crc32 } from 'node:zlib'
 import { wrongChecksum } from '../../briefcase-errors.js'
 import { unlessMissing, writeDurably } from '../../disk/files.js'
 import { readBriefcaseFile, writeBriefcaseFile } from '../../format/briefcase-file.js'
 import { randomId } from '../../format/bytes.js'
-import { checksum } from '../../format/checksum.js'
+import { spellChecksum } from '../../format/checksum.js'
 import { startsLikeBriefcase } from '../../format/file-header.js'
 import type { StoredTable } from '../../format/stored-table.js'
 import type { TableEntry } from './manifest.js'
@@ -92,6 +93,10 @@ export class TableFiles {
   #path(file: string): string {
     return join(this.#folder, file)
   }
+}
+
+function checksum(bytes: Uint8Array): string {
+  return spellChecksum(crc32(bytes))
 }
 
 async function readStart(path: string): Promise<Uint8Array> {
