@@ -1,6 +1,6 @@
 import { isDatabaseError } from '@valise/business-processor/internal'
 import { ValiseError, type Delta } from '@valise/protocol'
-import { CompiledQuery, type Kysely } from 'kysely'
+import { sql, type Expression, type Kysely } from 'kysely'
 import { NoReceiptsTable, receiptsUnavailable } from './create-receipts.js'
 import { RECEIPT_VERSION } from './receipts-ddl.js'
 import { replyFromText, replyToText } from './stored-reply.js'
@@ -9,6 +9,8 @@ export interface ReceiptKey {
   readonly userId: string
   readonly batchId: string
 }
+
+type TextRow = Record<string, string | null>
 
 const NO_TABLE = ['42P01', '3F000']
 const UNUSABLE = ['42501', '42703']
@@ -21,19 +23,18 @@ export async function claimReceipt(
   transaction: Kysely<unknown>,
   { userId, batchId }: ReceiptKey,
   hash: string,
-  alongside = 'null',
+  alongside: Expression<unknown> = sql`null`,
 ): Promise<boolean> {
-  const claim = `
-    with claim as (
-      insert into valise.receipts (user_id, batch_id, version, payload_hash)
-      values ($1, $2, ${RECEIPT_VERSION}, $3) on conflict do nothing returning 'yes'::text)
-    select ${alongside}, (select * from claim) as claimed`
   try {
-    return (await query(transaction, claim, [userId, batchId, hash]))[0]?.claimed === 'yes'
+    const { rows } = await sql<TextRow>`
+      with claim as (
+        insert into valise.receipts (user_id, batch_id, version, payload_hash)
+        values (${userId}, ${batchId}, ${RECEIPT_VERSION}, ${hash})
+        on conflict do nothing returning 'yes'::text)
+      select ${alongside}, (select * from claim) as claimed`.execute(transaction.withoutPlugins())
+    return rows[0]?.claimed === 'yes'
   } catch (error) {
-    const code = isDatabaseError(error) ? error.code : ''
-    if (NO_TABLE.includes(code)) throw new NoReceiptsTable('No receipts table', { cause: error })
-    throw UNUSABLE.includes(code) ? receiptsUnavailable(error) : error
+    throw explained(error)
   }
 }
 
@@ -43,14 +44,12 @@ export async function storeReply(
   { userId, batchId }: ReceiptKey,
   reply: readonly Delta[],
 ): Promise<void> {
-  const update = 'update valise.receipts set reply = $3 where user_id = $1 and batch_id = $2'
-  await query(transaction, update, [userId, batchId, replyToText(reply)]).catch(
-    (error: unknown) => {
-      throw isDatabaseError(error) && UNUSABLE.includes(error.code)
-        ? receiptsUnavailable(error)
-        : error
-    },
-  )
+  try {
+    await sql`update valise.receipts set reply = ${replyToText(reply)}
+      where user_id = ${userId} and batch_id = ${batchId}`.execute(transaction.withoutPlugins())
+  } catch (error) {
+    throw explained(error)
+  }
 }
 
 /** The reply that a batch got before. Throws `batch-mismatch` or `receipt-expired`. */
@@ -60,13 +59,12 @@ export async function recordedReply(
   hash: string,
   retentionDays: number,
 ): Promise<Delta[]> {
-  const [receipt] = await query(
-    transaction,
-    `select version::text, payload_hash,
-       case when created_at > now() - $3::float8 * interval '24 hours' then reply end as reply
-     from valise.receipts where user_id = $1 and batch_id = $2`,
-    [userId, batchId, retentionDays],
-  )
+  const { rows } = await sql<TextRow>`
+    select version::text, payload_hash,
+      case when created_at > now() - ${retentionDays}::float8 * interval '24 hours' then reply end as reply
+    from valise.receipts
+    where user_id = ${userId} and batch_id = ${batchId}`.execute(transaction.withoutPlugins())
+  const [receipt] = rows
   if (receipt?.version !== String(RECEIPT_VERSION)) {
     const message = `This server cannot read the receipt of batch "${batchId}", which a newer one may have written. Send the batch again.`
     throw new ValiseError('receipts-unavailable', message)
@@ -80,8 +78,8 @@ export async function recordedReply(
   throw new ValiseError('receipt-expired', message)
 }
 
-type TextRow = Record<string, string | null>
-
-async function query(db: Kysely<unknown>, sql: string, parameters: unknown[]): Promise<TextRow[]> {
-  return (await db.withoutPlugins().executeQuery<TextRow>(CompiledQuery.raw(sql, parameters))).rows
+function explained(error: unknown): unknown {
+  const code = isDatabaseError(error) ? error.code : ''
+  if (NO_TABLE.includes(code)) return new NoReceiptsTable('No receipts table', { cause: error })
+  return UNUSABLE.includes(code) ? receiptsUnavailable(error) : error
 }

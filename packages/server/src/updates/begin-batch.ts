@@ -1,4 +1,4 @@
-import { pinSettings } from '@valise/business-processor/internal'
+import { pinnedSettings } from '@valise/business-processor/internal'
 import { sql, type Transaction } from 'kysely'
 import { claimReceipt, type ReceiptKey } from '../receipts/receipt.js'
 import type { UpdateContext } from './update-context.js'
@@ -13,13 +13,12 @@ export async function beginBatch<Session>(
   transaction: Transaction<unknown>,
   claim: Claim | undefined,
 ): Promise<boolean> {
-  await pinSettings(transaction)
   // A set's estimated cost can bring on compilation that takes longer than the statement does.
-  const settings = [`set_config('jit', 'off', true)`]
+  const settings = [pinnedSettings, sql`set_config('jit', 'off', true)`]
   const timeout = limits.statementTimeoutMs
-  if (timeout) settings.push(`set_config('statement_timeout', '${Math.ceil(timeout)}', true)`)
-  if (claim) return claimReceipt(transaction, claim, claim.hash, settings.join(', '))
-  await sql.raw(`select ${settings.join(', ')}`).execute(transaction.withoutPlugins())
+  if (timeout) settings.push(sql`set_config('statement_timeout', ${String(timeout)}, true)`)
+  if (claim) return claimReceipt(transaction, claim, claim.hash, sql.join(settings))
+  await sql`select ${sql.join(settings)}`.execute(transaction.withoutPlugins())
   return true
 }
 
