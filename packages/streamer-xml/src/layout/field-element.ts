@@ -4,6 +4,7 @@ import type { XmlElement } from '../syntax/xml-element.js'
 import { tag, type Attributes } from '../syntax/tag.js'
 
 const TEXTS = ['databaseType', 'displayLabel', 'description'] as const
+const EMPTIABLE = [...TEXTS, 'enumValues', 'attributes'] as const
 
 /** Each number's range. Precision and scale stop where PostgreSQL's do. */
 const NUMBERS = [
@@ -25,15 +26,15 @@ const FLAGS = [
 export function writeField(field: Field, writeEmpty: boolean): string[] {
   const attributes: Attributes = { name: field.name, dataType: field.dataType }
   for (const key of [...TEXTS, ...NUMBERS.map(([key]) => key)]) {
-    attributes[key] =
-      field[key] === '' || field[key] === undefined ? (writeEmpty ? '' : undefined) : field[key]
+    const value = String(field[key] ?? '')
+    if (writeEmpty || value !== '') attributes[key] = value
   }
   for (const [key, unset] of FLAGS) {
     const value = field[key] ?? unset
     if (writeEmpty || value !== unset) attributes[key] = value
   }
   // An empty attribute means "not set", so what is set to nothing is listed apart.
-  const empty = [...TEXTS, 'enumValues' as const].filter((key) => field[key]?.length === 0)
+  const empty = EMPTIABLE.filter((key) => field[key] !== undefined && isEmpty(field[key]))
   attributes.empty = empty.join(' ') || undefined
 
   const children = [
@@ -73,6 +74,11 @@ export function readField(element: XmlElement): Field {
     child.required('name'),
     child.required('value'),
   ])
-  if (others.length > 0) field.attributes = Object.fromEntries(others)
+  if (others.length > 0 || empty.includes('attributes'))
+    field.attributes = Object.fromEntries(others)
   return field
+}
+
+function isEmpty(value: string | object): boolean {
+  return typeof value === 'string' ? value === '' : Object.keys(value).length === 0
 }
