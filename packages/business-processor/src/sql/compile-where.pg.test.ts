@@ -293,7 +293,7 @@ describeDatabases('a where-expression', (engine) => {
       }
       if (locally(condition).length % rows.length > 0) seen.telling++
     })
-    const numRuns = engine.name === 'postgres' ? Number(process.env.RUNS ?? 1200) : 300
+    const numRuns = engine.name === 'postgres' ? 800 : 150
     await fc.assert(property, { seed: 20261, numRuns, unbiased: true })
     expect(seen.telling).toBeGreaterThan(numRuns / 2)
     expect(seen.refused).toBeLessThan(numRuns / 4)

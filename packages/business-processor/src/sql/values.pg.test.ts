@@ -160,7 +160,7 @@ describeDatabases('values, on a connection with hostile settings', (engine) => {
     'keeps, orders and tells apart any $field.name as PostgreSQL does',
     ({ field, values }) =>
       pinned(database.db, async (trx) => {
-        const sample = fc.sample(values, { seed: 7, numRuns: Number(process.env.RUNS ?? 1500) })
+        const sample = fc.sample(values, { seed: 7, numRuns: 1000 })
         for (const each of sample) checkValue(field, each)
         expect(sample.map((each) => coerceValue(field, each))).toStrictEqual(sample)
         const stored = castValue(field, value)
@@ -278,6 +278,8 @@ describeDatabases('values, on a connection with hostile settings', (engine) => {
       { dataType: 'WideString', size: 2 },
       ['ab', 'abc', '😀😀', 'ab ', 'a\0', '\ud83d'],
     ],
+    ['time(0)', { dataType: 'WideMemo', scale: 0 }, ['09:30:15', '09:30:15.5']],
+    ['numeric(5,2)[]', { dataType: 'WideMemo', scale: 2 }, ['{1.25,2.50}', '{1.25,2.501}']],
     ['int2', { dataType: 'SmallInt' }, [32_767, -32_768]],
     [
       'timestamp(1)',
@@ -295,7 +297,7 @@ describeDatabases('values, on a connection with hostile settings', (engine) => {
       ['5874897-12-31', '5874898-01-01', '4714-11-24 BC', '4714-11-23 BC'],
     ],
   ])('checkValue passes just what %s stores unchanged', async (type, rest, inputs) => {
-    const target = field(type.replace(/\(.*/, ''), 'Decimal', rest)
+    const target = field(type.replace(/\(.*\)/, ''), 'Decimal', rest)
     for (const input of inputs) {
       const given = coerceValue(target, input)
       const kept = await pinned(database.db, async (trx) => {

@@ -16,7 +16,7 @@ export interface Field {
   readonly size?: number
   /** The most digits that a decimal holds. */
   readonly precision?: number
-  /** The fixed number of places of a decimal, or the most places of a timestamp's seconds. */
+  /** The fixed number of places of a decimal, or the most places of a time's seconds. */
   readonly scale?: number
   /** The only values allowed, in their sort order. */
   readonly enumValues?: readonly string[]

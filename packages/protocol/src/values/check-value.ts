@@ -6,6 +6,8 @@ import { decimalPlaces, isSpecialDecimal, withPlaces } from './decimal.js'
 import type { Value } from './value.js'
 
 const UNSTORABLE = /[\0\p{Surrogate}]/u
+/** Types that travel as text, and whose columns round to a number of places. */
+const ROUNDED_TEXT_TYPE = /^(?:time(?:tz)?|(?:time(?:stamp)?(?:tz)?|numeric)\[\])$/
 /** PostgreSQL's calendar, in days since 1970. Dates go on for longer than timestamps. */
 const [FIRST_DAY, LAST_TIMESTAMP_DAY, LAST_DATE_DAY] = [-2_440_588, 106_762_939, 2_145_042_905]
 
@@ -27,6 +29,11 @@ function checkText(field: Field, text: string): void {
   }
   if (field.enumValues && !field.enumValues.includes(text)) {
     throw invalidValue(field, text, `one of ${field.enumValues.map((v) => `'${v}'`).join(', ')}`)
+  }
+  if (field.scale !== undefined && ROUNDED_TEXT_TYPE.test(field.databaseType ?? '')) {
+    if (new RegExp(`\\.\\d{${Math.max(field.scale, 0)}}0*[1-9]`).test(text)) {
+      throw invalidValue(field, text, `at most ${field.scale} decimal places; round it first`)
+    }
   }
   if (field.databaseType !== undefined && UNSTORABLE.test(text)) {
     throw invalidValue(

@@ -41,12 +41,15 @@ export function describeType(
       return { dataType, size: modifier - HEADER }
     case 'DateTime':
       return { dataType, scale: modifier }
-    case 'Decimal': {
-      // The precision is the high half, and the scale a signed number in the low eleven bits.
-      const packed = modifier - HEADER
-      return { dataType, precision: packed >> 16, scale: (packed << 21) >> 21 }
-    }
+    case 'Decimal':
+      return { dataType, precision: (modifier - HEADER) >> 16, scale: numericScale(modifier) }
     default:
-      return { dataType }
+      if (type === 'numeric[]') return { dataType, scale: numericScale(modifier) }
+      return type.startsWith('time') ? { dataType, scale: modifier } : { dataType }
   }
+}
+
+/** The precision is the high half, and the scale a signed number in the low eleven bits. */
+function numericScale(modifier: number): number {
+  return ((modifier - HEADER) << 21) >> 21
 }

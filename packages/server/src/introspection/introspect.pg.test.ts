@@ -19,7 +19,8 @@ const SETUP = `
     a smallint, b integer, c bigint, d real, e double precision, f numeric, g numeric(10, 2),
     h numeric(5, -2), i money, j boolean, k text, l varchar(20), m varchar, n char(3),
     o sales."Mood", p uuid, q bytea, r date, s timestamp(0), t timestamptz, u jsonb, v int[],
-    w sales."Mood"[], x low_price, y tags, z pair, dropped int, aa bit(3), ab "char", ac point
+    w sales."Mood"[], x low_price, y tags, z pair, dropped int, aa bit(3), ab "char", ac point,
+    ad time(0), ae numeric(5, 2)[]
   );
   alter table kinds drop column dropped;
 
@@ -120,6 +121,8 @@ describeDatabases('introspect', (engine) => {
       'aa WideMemo bit',
       'ab WideMemo "char" size 1',
       'ac WideMemo point',
+      'ad WideMemo time scale 0',
+      'ae WideMemo numeric[] scale 2',
     ])
   })
 

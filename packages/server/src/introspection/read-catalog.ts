@@ -62,13 +62,14 @@ const columnNames = (relation: string, numbers: string) => sql`array(
   join pg_attribute on attrelid = ${sql.raw(relation)} and attnum = k.number
   order by k.place)`
 
+// The limit inside makes each step a lookup by index, and not a scan of all types for each column.
 const baseType = sql`
   with recursive chain (depth, type, modifier, not_null, has_default) as (
     select 0, a.atttypid, a.atttypmod, a.attnotnull, a.atthasdef
     union all
     select depth + 1, typbasetype, typtypmod, not_null or typnotnull,
       has_default or typdefaultbin is not null
-    from chain join pg_type on pg_type.oid = chain.type and typtype = 'd')
+    from chain, lateral (select * from pg_type where oid = chain.type and typtype = 'd' limit 1) d)
   select * from chain order by depth desc limit 1`
 
 const typeName = sql`
@@ -79,8 +80,7 @@ const typeName = sql`
       else e.typname::text
     end || case when e.oid = t.oid then '' else '[]' end
   from pg_type e
-  where e.oid = t.oid and t.typinput <> 'array_in'::regproc
-    or e.oid = t.typelem and t.typinput = 'array_in'::regproc`
+  where e.oid = case when t.typinput = 'array_in'::regproc then t.typelem else t.oid end`
 
 const columns = sql`
   select json_build_object(
