@@ -4,7 +4,7 @@ export interface ChannelListener {
   onNotification(payload: string): void
   /** Called each time listening starts. Whatever was sent while it had stopped is missed. */
   onListening?(): void
-  /** Called when the connection fails or is lost. Another attempt follows. */
+  /** Called when the connection fails or is lost. With a server, another attempt follows. */
   onError?(error: unknown): void
 }
 

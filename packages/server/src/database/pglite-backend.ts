@@ -1,5 +1,6 @@
 import type { PostgresPoolClient } from 'kysely'
 import type { Backend } from './backend.js'
+import { TurnQueue } from './turn-queue.js'
 
 interface PGliteResult {
   readonly rows: unknown[]
@@ -15,8 +16,8 @@ export interface PGliteLike {
   onNotification(callback: (channel: string, payload: string) => void): () => void
 }
 
-/** The end of each instance's queue, which every Kysely over that instance shares. */
-const queues = new WeakMap<PGliteLike, Promise<void>>()
+/** Every Kysely over one instance shares its queue. */
+const queues = new WeakMap<PGliteLike, TurnQueue>()
 
 export function isPGlite(database: object): database is PGliteLike {
   return typeof database === 'object' && 'exec' in database && 'onNotification' in database
@@ -24,25 +25,27 @@ export function isPGlite(database: object): database is PGliteLike {
 
 /** PGlite has one connection, so callers take turns, each for a whole transaction. */
 export function pgliteBackend(pglite: PGliteLike): Backend {
+  const queue = queues.get(pglite) ?? new TurnQueue()
+  queues.set(pglite, queue)
+  const query = (text: string, parameters: unknown[] = []): Promise<PGliteResult> =>
+    queue.run(() => run(pglite, text, parameters))
+  const release = (): void => queue.release()
+  // Kysely calls the other form of `query` only when it is given a cursor class.
+  const client = { query, release } as PostgresPoolClient
   return {
     pool: {
-      async connect() {
-        const release = await takeTurn(pglite)
-        const query = (text: string, parameters: unknown[]) => run(pglite, text, parameters)
-        // Kysely calls the other form of `query` only when it is given a cursor class.
-        return { query, release } as PostgresPoolClient
-      },
-      end: async () => (await takeTurn(pglite))(),
+      // A new object for each turn, since Kysely never again uses one whose rollback has failed.
+      connect: () => queue.take().then(() => ({ ...client })),
+      end: () => queue.take().then(release),
     },
     listen(channel, listener) {
       const stop = pglite.onNotification((heard, payload) => {
         if (heard === channel) listener.onNotification(payload)
       })
       // In a turn of its own, or another's rollback would undo it.
-      const started = takeTurn(pglite)
-        .then((release) =>
-          pglite.exec(`listen "${channel.replaceAll('"', '""')}"`).finally(release),
-        )
+      const started = queue
+        .take()
+        .then(() => query(`listen "${channel.replaceAll('"', '""')}"`).finally(release))
         .then(() => listener.onListening?.())
         .catch((error: unknown) => listener.onError?.(error))
       return () => {
@@ -51,15 +54,6 @@ export function pgliteBackend(pglite: PGliteLike): Backend {
       }
     },
   }
-}
-
-/** Waits for those ahead, and resolves with the function that lets the next one in. */
-function takeTurn(pglite: PGliteLike): Promise<() => void> {
-  const ahead = queues.get(pglite) ?? Promise.resolve()
-  return new Promise((begin) => {
-    const turn = ahead.then(() => new Promise<void>((release) => begin(() => release())))
-    queues.set(pglite, turn)
-  })
 }
 
 async function run(pglite: PGliteLike, text: string, parameters: unknown[]): Promise<PGliteResult> {
