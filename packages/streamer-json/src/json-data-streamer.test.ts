@@ -164,8 +164,11 @@ describe('files as people save them', () => {
     expect(readEverything(json, text)).rejects.toThrow(errorWith('invalid-packet', message)),
   )
 
-  it('refuses deep nesting at once', () =>
-    expect(readEverything(json, '['.repeat(1e6))).rejects.toThrow(errorWith('limit-exceeded')))
+  it.each(['[', '{},'])('refuses a flood of %j at once', (text) =>
+    expect(readEverything(json, `[${text.repeat(1e6)}`)).rejects.toThrow(
+      errorWith('limit-exceeded'),
+    ),
+  )
 })
 
 it('parses and refuses just what JSON.parse does, comments and repeated names aside', () => {

@@ -129,7 +129,7 @@ function datasetConformance(create: CreateStreamer, runs: fc.Parameters<unknown>
   it('shares no memory with the packet that it read', async () => {
     const [dataset] = fc.sample(
       datasetsWith(everyField, { native: true }).filter(({ rowCount }) => rowCount > 3),
-      { ...runs, numRuns: 1 },
+      { seed: runs.seed, numRuns: 1 },
     )
     const packet = Buffer.from(await create().writeDatasetPacket(dataset!))
     const read = await create().readDatasetFrom(packet)

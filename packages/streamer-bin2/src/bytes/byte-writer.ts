@@ -32,7 +32,7 @@ export class ByteWriter {
 
   /** Makes room for about this many more bytes, which saves growing in steps. */
   expect(length: number): void {
-    const wanted = Math.ceil(this.position + length)
+    const wanted = Math.min(Math.ceil(this.position + length), this.#limit)
     if (wanted <= this.bytes.length) return
     const grown = new Uint8Array(Math.min(Math.max(wanted, this.bytes.length * 2), this.#limit))
     grown.set(this.bytes.subarray(0, this.position))

@@ -23,12 +23,8 @@ export function readRows(
   return fields.map((wire, position) => {
     const { field, wireType, codec } = wire
     const offsets = located[position]!
-    if (codec.accepts) {
-      for (let row = 0; row < rowCount; row++) {
-        const at = offsets[row]!
-        if (at !== 0 && !codec.accepts(view, at)) throw unreadableValue(table, wire, start + at)
-      }
-    }
+    const fault = codec.accepts ? findRefused(view, offsets, codec.accepts) : 0
+    if (fault !== 0) throw unreadableValue(table, wire, start + fault)
     const column = new PackedColumn({ view, wireType, codec, rowCount }, offsets)
     if (codec.eager) return new ValueColumn(Array.from(offsets, (_, row): Value => column.get(row)))
     const isNumber = dataTypes[field.dataType].kind === 'integer' || field.dataType === 'Float'
@@ -69,7 +65,21 @@ function locateValues(
   return offsets
 }
 
+/** The offset of the first value that is not accepted, or 0. */
+function findRefused(
+  view: DataView,
+  offsets: Int32Array,
+  accepts: (view: DataView, at: number) => boolean,
+): number {
+  for (let row = 0; row < offsets.length; row++) {
+    const at = offsets[row]!
+    if (at !== 0 && !accepts(view, at)) return at
+  }
+  return 0
+}
+
 function numberColumn(view: DataView, { field, codec }: WireField, offsets: Int32Array): Column {
+  const { size, read } = codec
   const nulls = new Uint8Array(offsets.length)
   const fitsInt32 = field.dataType !== 'Float' && field.dataType !== 'Cardinal'
   // An offset is not needed once its value is read, so the one array can hold both.
@@ -77,9 +87,9 @@ function numberColumn(view: DataView, { field, codec }: WireField, offsets: Int3
   for (let row = 0; row < offsets.length; row++) {
     const at = offsets[row]!
     if (at === 0) nulls[row] = 1
-    else if (codec.size === 8) values[row] = view.getFloat64(at, true)
-    else if (codec.size === 4 && fitsInt32) values[row] = view.getInt32(at, true)
-    else values[row] = Number(codec.read(view, at))
+    else if (size === 8) values[row] = view.getFloat64(at, true)
+    else if (size === 4 && fitsInt32) values[row] = view.getInt32(at, true)
+    else values[row] = Number(read(view, at))
   }
   return new NumberColumn(values, nulls)
 }

@@ -1,11 +1,13 @@
 import type { Dataset } from '@valise/protocol'
-import { NumberColumn, type Column } from '@valise/protocol/internal'
+import { NumberColumn, ValueColumn, type Column } from '@valise/protocol/internal'
 import type { ByteWriter } from '../bytes/byte-writer.js'
 import { COUNTED } from '../values/value-codec.js'
 import type { WireField } from '../values/wire-field.js'
 import { PackedColumn } from './packed-column.js'
 
-const [WRITTEN, IS_NULL, DOES_NOT_FIT] = [0, 1, 2]
+const WRITTEN = 0
+const IS_NULL = 1
+const DOES_NOT_FIT = 2
 /** Writes a row's value, if it has one, and says how that went. */
 type CellWriter = (row: number) => number
 
@@ -41,11 +43,13 @@ export function writeRows(
 }
 
 function cellWriter(output: ByteWriter, wire: WireField, column: Column): CellWriter {
-  const { wireType, codec } = wire
+  const { wireType } = wire
+  const { write } = wire.codec
+  const plain = column instanceof ValueColumn ? column.values : undefined
   const writeValue: CellWriter = (row) => {
-    const value = column.get(row)
+    const value = plain ? plain[row]! : column.get(row)
     if (value === null) return IS_NULL
-    return codec.write(output, value) === false ? DOES_NOT_FIT : WRITTEN
+    return write(output, value) === false ? DOES_NOT_FIT : WRITTEN
   }
   if (column instanceof PackedColumn && column.packed.wireType === wireType) {
     return copyingWriter(output, column, writeValue)

@@ -13,7 +13,12 @@ const END_DAY = 2_958_466
 const DAYS_SINCE_MARCH_0 = 693_899
 const CYCLE_DAYS = 146_097
 
-const [DASH, DOT, ZERO, COLON, T] = [45, 46, 48, 58, 84]
+const DASH = 45
+const ZERO = 48
+const COLON = 58
+const C = 67
+const T = 84
+const Z = 90
 
 /** Whether a number from a packet names a day at all. */
 export function isDayNumber(dayNumber: number): boolean {
@@ -67,8 +72,9 @@ function digit(value: number, place: number): number {
 
 /** The day number of a canonical date-time, or NaN if no number would be read back as just that. */
 export function textToDayNumber(text: string): number {
+  const last = text.charCodeAt(text.length - 1)
   // Infinity, a year of five digits, or BC.
-  if (text.charCodeAt(4) !== DASH || text.endsWith('C')) return NaN
+  if (text.charCodeAt(4) !== DASH || last === C) return NaN
   const month = pair(text, 5)
   const year = pair(text, 0) * 100 + pair(text, 2) - (month < 3 ? 1 : 0)
   const leapDays = (year >> 2) - ((year / 100) | 0) + ((year / 400) | 0)
@@ -78,8 +84,8 @@ export function textToDayNumber(text: string): number {
 
   const seconds = pair(text, 11) * 3600 + pair(text, 14) * 60 + pair(text, 17)
   let fraction = 0
-  if (text.length > 20 && text.charCodeAt(19) === DOT) {
-    const end = text.endsWith('Z') ? text.length - 1 : text.length
+  const end = last === Z ? text.length - 1 : text.length
+  if (end > 20) {
     for (let at = 20; at < 26; at++) {
       fraction = fraction * 10 + (at < end ? text.charCodeAt(at) - ZERO : 0)
     }

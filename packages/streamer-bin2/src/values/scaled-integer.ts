@@ -11,7 +11,9 @@ const WORD = 2 ** 32
 /** The high word of any integer below 2^53 is less than this. */
 const SAFE_HIGH = 2 ** 21
 const POWERS = [1, 10, 100, 1000, 10_000]
-const [MINUS, DOT, ZERO] = [45, 46, 48]
+const MINUS = 45
+const DOT = 46
+const ZERO = 48
 
 export function readCurrency(view: DataView, at: number, scale: number): string {
   const high = view.getInt32(at + 4, true)

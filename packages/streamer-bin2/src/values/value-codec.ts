@@ -150,7 +150,7 @@ const byKind: Partial<Record<string, ValueCodec>> = {
   },
   text: {
     size: COUNTED,
-    accepts: (view, at) => view.getInt32(at, true) % 2 === 0,
+    accepts: (view, at) => (view.getUint8(at) & 1) === 0,
     read: readWideText,
     write: writeWideText,
   },

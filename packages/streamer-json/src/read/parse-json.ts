@@ -12,6 +12,9 @@ export type Json = null | boolean | number | string | JsonNumber | Json[] | Map<
 
 /** A packet is six deep. The rest is room for members that other writers add. */
 const MOST_DEPTH = 64
+/** An object in memory is many times the size of `{}`, and a packet's objects are all longer than this. */
+const LEAST_MEAN_OBJECT = 16
+const SPARE_OBJECTS = 65_536
 /** Any integer of this many characters is exact as a double. */
 const SHORT_INTEGER = 15
 /** V8 makes a longer slice a view, which would keep the whole document in memory. */
@@ -24,8 +27,18 @@ const WORDS = [
   ['true', true],
   ['false', false],
 ] as const
-const [SPACE, QUOTE, COMMA, SLASH, ZERO, NINE, COLON] = [32, 34, 44, 47, 48, 57, 58]
-const [OPEN_ARRAY, BACKSLASH, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [91, 92, 93, 123, 125]
+const SPACE = 32
+const QUOTE = 34
+const COMMA = 44
+const SLASH = 47
+const ZERO = 48
+const NINE = 57
+const COLON = 58
+const OPEN_ARRAY = 91
+const BACKSLASH = 92
+const CLOSE_ARRAY = 93
+const OPEN_OBJECT = 123
+const CLOSE_OBJECT = 125
 
 /**
  * Parses JSON, with comments. Unlike `JSON.parse` it keeps every digit of a number, refuses a
@@ -37,6 +50,9 @@ export function parseJson(text: string): Json {
 
 class JsonParser {
   readonly #text: string
+  /** The items of the arrays that are open. Cutting each array from here leaves it no spare room. */
+  readonly #items: Json[] = []
+  #objects = 0
   #at = 0
 
   constructor(text: string) {
@@ -62,15 +78,20 @@ class JsonParser {
   }
 
   #array(depth: number): Json[] {
-    const items: Json[] = []
-    if (this.#take(CLOSE_ARRAY)) return items
+    if (this.#take(CLOSE_ARRAY)) return []
+    const items = this.#items
+    const start = items.length
     do items.push(this.#value(depth + 1))
     while (this.#take(COMMA))
     if (!this.#take(CLOSE_ARRAY)) throw this.#expected('"," or "]"')
-    return items
+    return items.splice(start)
   }
 
   #object(depth: number): Map<string, Json> {
+    if (++this.#objects > SPARE_OBJECTS + this.#at / LEAST_MEAN_OBJECT) {
+      const message = `The JSON has too many small objects to be a packet, at ${this.#position()}.`
+      throw new ValiseError('limit-exceeded', message)
+    }
     const members = new Map<string, Json>()
     if (this.#take(CLOSE_OBJECT)) return members
     do {
