@@ -34,7 +34,8 @@ export function layerFaults(folder) {
     const faults = files.flatMap((file) =>
       importsOf(file).map((path) => [file, importFault(name, file, path, manifests, folder)]),
     )
-    if (!NODE_ONLY.includes(name)) faults.push(...nodeImports(join(source, 'index.ts')))
+    const entry = manifests.get(name).exports['.'].browser?.['@valise/source'] ?? 'src/index.ts'
+    if (!NODE_ONLY.includes(name)) faults.push(...nodeImports(join(folder, name, entry)))
     return faults
       .filter(([, fault]) => fault)
       .map(([file, fault]) => `${relative(folder, file)}: ${fault}`)

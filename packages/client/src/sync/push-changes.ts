@@ -13,6 +13,15 @@ export interface PushOptions extends Pick<
   readonly retryFailed: boolean
 }
 
+/** Any other refusal, such as a lapsed session or a proxy's 404, is no row's fault and may pass. */
+const ABOUT_THE_ROWS = [
+  'limit-exceeded',
+  'invalid-value',
+  'unknown-field',
+  'unknown-table',
+  'forbidden',
+]
+
 /**
  * Sends every pending change that can go. When the server refuses a batch whole, for its size or
  * for something in it, ever smaller batches follow, until the refusal lands on a single row.
@@ -22,6 +31,7 @@ export async function pushChanges({ policy, retryFailed, ...options }: PushOptio
   let lastCount = Infinity
   let refusal: ValiseError | undefined
   function markRefused(error: ValiseError, count: number): StoredError | undefined {
+    if (!ABOUT_THE_ROWS.includes(error.code)) return undefined
     refusal = error
     // Rows that depend on each other in a circle do not get fewer.
     const isSmallest = count === 1 || count >= lastCount

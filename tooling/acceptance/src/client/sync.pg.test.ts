@@ -111,6 +111,15 @@ it('splits a batch that is too large, and pins a refusal on the row that is', as
   ])
 })
 
+it("blames no row for a proxy's refusal", async () => {
+  const { sync, orders } = await open({ paused: true })
+  const row = orders.addNewRow({ customer: 'Di' })
+  shop.once('/updates', async () => new Response('Deploying', { status: 404 }))
+  await expect(sync.syncNow()).rejects.toMatchObject({ code: 'http-error' })
+  await sync.syncNow()
+  expect([row.error, row.get('id')]).toEqual([undefined, 4])
+})
+
 it('asks for a sign-in, and goes on after it', async () => {
   let token = 'good'
   const authenticate = (request) =>
