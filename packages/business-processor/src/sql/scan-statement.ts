@@ -40,7 +40,7 @@ export function scanStatement(source: string): StatementPart[] {
     parts.push({ kind: 'text', text }, part)
     text = ''
   }
-  for (let start = 0, end = 0; start < source.length; start = end) {
+  for (let start = 0, end: number; start < source.length; start = end) {
     TOKEN.lastIndex = start
     const match = TOKEN.exec(source)!
     const { comment, block, unclosed, dollar, numbered, name, where } = match.groups!
