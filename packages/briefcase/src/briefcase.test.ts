@@ -1,7 +1,10 @@
 import { join } from 'node:path'
+import { DataTable } from '@valise/datatable'
+import { typedValues } from '@valise/test-support/arbitrary-values'
+import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { cases, runCase, sharedCases, type Open } from '../test/conformance.js'
-import { numbered } from '../test/sample-tables.js'
+import { describeTable, numbered, show } from '../test/sample-tables.js'
 import { scratchFolder } from '../test/scratch.js'
 import { IndexedDbBriefcase, MemoryBriefcase } from './index.js'
 import { FileBriefcase, FolderBriefcase } from './node.js'
@@ -43,6 +46,21 @@ describe('MemoryBriefcase', () => {
     bytes.fill(0)
     expect(await second.toBytes()).toEqual(await first.toBytes())
   })
+})
+
+test('brings back any value, as an original and in a change', async () => {
+  const fields = typedValues.map(({ field }) => field)
+  const row = fc.tuple(...typedValues.map(({ values }) => values))
+  const roundTrip = fc.asyncProperty(row, row, async (original, edited) => {
+    const table = new DataTable({ name: 't', fields, rows: [original] })
+    edited.forEach((value, position) => table.rowAtIndex(0).setAt(position, value))
+    table.addNewRow(original)
+    const briefcase = await MemoryBriefcase.open()
+    briefcase.addTable(table)
+    const copy = await (await MemoryBriefcase.open(await briefcase.toBytes())).tableNamed('t')
+    expect(show(describeTable(copy))).toBe(show(describeTable(table)))
+  })
+  await fc.assert(roundTrip, { seed: 1, numRuns: 60 })
 })
 
 test('says what is wrong with an argument', async () => {

@@ -1,6 +1,7 @@
 import { DataTable, type AnyDataTable, type RowInput } from '@valise/datatable'
 import {
   adoptSnapshots,
+  checkFillable,
   markSaved,
   restoreTable,
   snapshotTable,
@@ -111,8 +112,7 @@ export abstract class Briefcase {
         if (!snapshot) throw this.#unknown(table.name)
         return { table, snapshot }
       })
-      // A table with changes of its own refuses, so it goes first, while none is filled.
-      fills.sort((a, b) => Number(b.table.hasChanges) - Number(a.table.hasChanges))
+      tables.forEach(checkFillable)
       for (const { table, snapshot } of fills) restoreTable(snapshot, table)
     })
   }

@@ -6,7 +6,10 @@ import { isLogged, sameValue } from '@valise/protocol/internal'
 export function pendingDelta({ base, rows }: TableSnapshot): Delta {
   const fields = base.fields.filter(isLogged)
   const positions = fields.map((field) => base.fields.indexOf(field))
-  const logged = (values: ChangeValues | null) => positions.map((position) => values?.[position])
+  const logsAll = fields.length === base.fields.length
+  const nothing: ChangeValues = fields.map(() => undefined)
+  const logged = (values: ChangeValues | null): ChangeValues =>
+    values === null ? nothing : logsAll ? values : positions.map((position) => values[position])
   const changes: DeltaChange[] = []
   for (const { original, current, recordId } of rows) {
     if (recordId === undefined) continue
