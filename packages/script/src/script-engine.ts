@@ -53,11 +53,7 @@ export class ScriptEngine {
 
   /** `run` for a script that may wait for async host functions. */
   async runAsync(script: string | Script, options?: { name?: string }): Promise<unknown> {
-    const { run, task } = this.#load(script, options?.name).program
-    const frame = this.#topFrame()
-    return this.#drive(function* () {
-      return task ? yield* task(frame) : run(frame)
-    })
+    return this.#drive(this.#running(this.#load(script, options?.name)))
   }
 
   /** Calls a global function and returns its result. */
@@ -68,24 +64,32 @@ export class ScriptEngine {
 
   /** `call` for a function that may wait for async host functions. */
   async callAsync(callee: Callee, ...args: unknown[]): Promise<unknown> {
-    const target = this.#resolve(callee)
-    const boundary = this.#boundary
-    return this.#drive(function* () {
-      const converted = args.map((value) => boundary.toScript(value))
-      return yield call(target, undefined, converted)
-    })
+    return this.#drive(this.#calling(this.#resolve(callee), args))
+  }
+
+  *#running({ program }: Script): Task {
+    const frame = this.#topFrame()
+    return program.task ? yield* program.task(frame) : program.run(frame)
+  }
+
+  *#calling(target: EcmaScriptObject, args: readonly unknown[]): Task {
+    return yield call(
+      target,
+      undefined,
+      args.map((value) => this.#boundary.toScript(value)),
+    )
+  }
+
+  async #drive(task: Task): Promise<unknown> {
+    const outcome: { result?: unknown } = {}
+    await drive(this.budget, this.#converting(task, outcome))
+    return outcome.result
   }
 
   /** The result is converted inside the task, so that the budget covers that too. */
-  async #drive(start: () => Task): Promise<unknown> {
-    const boundary = this.#boundary
-    let result: unknown
-    function* converting(): Task {
-      result = boundary.toHost(yield* start())
-      return undefined
-    }
-    await drive(this.budget, converting())
-    return result
+  *#converting(task: Task, outcome: { result?: unknown }): Task {
+    outcome.result = this.#boundary.toHost(yield* task)
+    return undefined
   }
 
   #load(script: string | Script, name: string | undefined): Script {

@@ -8,18 +8,12 @@ export interface Binding {
   readonly kind: 'var' | 'let' | 'const' | 'callee'
 }
 
-/** A frame whose `object` may have the name, `hops` frames out. */
-export interface DynamicScope {
-  readonly hops: number
-  readonly isWith: boolean
-}
-
 export interface Resolution {
   /** None for a global. */
   readonly binding: Binding | undefined
   readonly hops: number
-  /** The scopes to ask first, at run time, innermost first. */
-  readonly dynamic: readonly DynamicScope[]
+  /** Whether the `object` of a frame on the way may turn out to have the name. */
+  readonly isDynamic: boolean
 }
 
 /**
@@ -68,13 +62,13 @@ export class Scope {
   }
 
   /** With `varsOnly`, blocks and `with` are passed over, as a hoisted declaration does. */
-  resolve(name: string, varsOnly = false, hops = 0, dynamic: DynamicScope[] = []): Resolution {
+  resolve(name: string, varsOnly = false, hops = 0, isDynamic = false): Resolution {
     if (!varsOnly || this.kind === 'function') {
       const binding = this.bindings.get(name)
-      if (binding) return { binding, hops, dynamic }
-      if (this.isDynamic) dynamic.push({ hops, isWith: this.kind === 'with' })
+      if (binding) return { binding, hops, isDynamic }
+      isDynamic ||= this.isDynamic
     }
-    if (this.parent === undefined) return { binding: undefined, hops, dynamic }
-    return this.parent.resolve(name, varsOnly, hops + Number(this.ownsFrame), dynamic)
+    if (this.parent === undefined) return { binding: undefined, hops, isDynamic }
+    return this.parent.resolve(name, varsOnly, hops + Number(this.ownsFrame), isDynamic)
   }
 }

@@ -157,7 +157,12 @@ function compileWith(node: ast.WithStatement, context: Context): Statement {
   const scope = new Scope(context.scope, 'with')
   const subject = scope.outerSlot(slot)
   const body = after(
-    { run: (frame) => (frame.object = toObject(frame.root, subject(frame))) },
+    {
+      run(frame) {
+        frame.object = toObject(frame.root, subject(frame))
+        frame.isWith = true
+      },
+    },
     compileStatement(node.body, { ...context, scope }),
   )
   return after(store(slot, compileMetered(node.object, context)), inScope(scope, body))

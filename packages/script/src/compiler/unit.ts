@@ -1,4 +1,3 @@
-import { parse } from 'acorn'
 import type * as ast from 'acorn'
 import type { ScriptLimits } from '../budget/script-limits.js'
 import { ScriptLimitError } from '../errors/script-limit-error.js'
@@ -6,6 +5,7 @@ import { ScriptSyntaxError } from '../errors/script-syntax-error.js'
 import type { SourcePosition } from '../errors/source-position.js'
 import type { Code } from './code.js'
 import { metered } from './control-flow.js'
+import { ScriptParser } from './script-parser.js'
 import { survey, type Facts } from './survey.js'
 
 /** One source text on its way through the compiler. Making it parses and checks the text. */
@@ -75,7 +75,7 @@ export class Unit {
       strict,
     } as const
     try {
-      return parse(this.source, options)
+      return ScriptParser.parse(this.source, options)
     } catch (error) {
       if (!(error instanceof SyntaxError && 'loc' in error)) throw error
       // acorn adds the position to its errors.

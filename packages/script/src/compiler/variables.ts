@@ -46,10 +46,10 @@ export function variableReference(
 ): VariableReference {
   const { name } = node
   const use = { name, position: context.unit.position(node), strict: context.strict }
-  const { binding, hops, dynamic } = context.scope.resolve(name, varsOnly)
-  context.unit.cost += (binding ? 0 : 4) + (hops >> 1) + dynamic.length * (8 + (hops >> 1))
+  const { binding, hops, isDynamic } = context.scope.resolve(name, varsOnly)
+  context.unit.cost += (binding ? 0 : 4) + (hops >> 1) + (isDynamic ? 8 * hops : 0)
   const fixed = binding ? slotReference(binding, hops, use) : globalReference(use)
-  if (dynamic.length === 0) return fixed
+  if (!isDynamic) return fixed
 
   const ownerSlot = context.scope.temporary()
   const receiverSlot = context.scope.temporary()
@@ -63,10 +63,9 @@ export function variableReference(
   return {
     prepare: {
       run(frame) {
-        const found = dynamic.find((scope) => ancestor(frame, scope.hops).object?.hasProperty(name))
-        const owner = found && ancestor(frame, found.hops).object
-        frame.slots[ownerSlot] = owner
-        frame.slots[receiverSlot] = found?.isWith ? owner : undefined
+        const found = findHolder(frame, hops, name, varsOnly)
+        frame.slots[ownerSlot] = found?.object
+        frame.slots[receiverSlot] = found?.isWith ? found.object : undefined
       },
     },
     read: readOr(fixed.read),
@@ -83,6 +82,19 @@ export function variableReference(
       return isObject(owner) ? owner.delete(name) : fixed.remove(frame)
     },
   }
+}
+
+/** The nearest of `count` frames whose `object` has the name. */
+function findHolder(
+  frame: Frame,
+  count: number,
+  name: string,
+  varsOnly: boolean,
+): Frame | undefined {
+  for (; count > 0; count--, frame = frame.parent!) {
+    if (!(varsOnly && frame.isWith) && frame.object?.hasProperty(name)) return frame
+  }
+  return undefined
 }
 
 /** The first write to a `let` or `const`, in the scope that declares it. */

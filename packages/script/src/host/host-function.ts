@@ -24,17 +24,15 @@ export class HostFunction extends FunctionObject {
     // Refusing before the call spares its side effects, where the function's kind shows.
     if (Reflect.get(this.callback, Symbol.toStringTag) === 'AsyncFunction') throw this.#cannotWait()
     const result = this.#callHost(args)
-    if (!isThenable(result)) return this.#boundary.toScript(result)
-    // The caller hears of the mistake below; a later rejection must not end the process as well.
-    result.then(undefined, () => {})
-    throw this.#cannotWait()
+    if (result instanceof Promise) throw this.#cannotWait()
+    return this.#boundary.toScript(result)
   }
 
   override *startCall(_self: ScriptValue, args: readonly ScriptValue[]): Task {
     let result = this.#callHost(args)
-    if (isThenable(result)) {
+    if (result instanceof Promise) {
       try {
-        yield Promise.resolve(result).then((value) => void (result = value))
+        yield result.then((value) => void (result = value))
       } catch (error) {
         throw this.#boundary.admit(error)
       }
@@ -45,7 +43,14 @@ export class HostFunction extends FunctionObject {
   #callHost(args: readonly ScriptValue[]): unknown {
     this.root.budget.countHostCall()
     const converted = args.map((value) => this.#boundary.toHost(value))
-    return this.#boundary.guard(() => this.callback.apply(this.#owner, converted))
+    return this.#boundary.guard(() => {
+      const result = this.callback.apply(this.#owner, converted)
+      if (!isThenable(result)) return result
+      // The script may end before it waits. A rejection that nobody hears must not end the process.
+      const promise = Promise.resolve(result)
+      promise.catch(() => {})
+      return promise
+    })
   }
 
   #cannotWait(): ScriptError {

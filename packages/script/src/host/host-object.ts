@@ -10,10 +10,10 @@ export interface HostIndexer {
  * the object comes back from a script as itself. It belongs to no engine.
  */
 export abstract class HostObject {
-  /** The name in `[object Name]` and in error messages. */
-  readonly className: string = 'Object'
+  /** The name in `[object Name]` and in error messages. The default is `Object`. */
+  declare readonly className?: string
   /** Receives `object[key]`. Without one, brackets reach the members. */
-  readonly indexer: HostIndexer | undefined = undefined
+  declare readonly indexer?: HostIndexer | undefined
 
   /** The members that `for…in`, `Object.keys` and `JSON.stringify` list. */
   abstract names(): Iterable<string>

@@ -14,7 +14,7 @@ export class HostWrapper extends EcmaScriptObject {
 
   constructor(boundary: Boundary, host: HostObject) {
     super(boundary.root)
-    this.className = host.className
+    this.className = host.className ?? 'Object'
     this.extensible = false
     this.host = host
     this.#boundary = boundary

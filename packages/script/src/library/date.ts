@@ -2,6 +2,7 @@ import type { EcmaScriptObject } from '../model/ecma-script-object.js'
 import { wrapTime } from '../model/exotic/wrap-primitive.js'
 import type { GlobalObject } from '../model/global-object.js'
 import type { LazyMember } from '../model/property-bag.js'
+import { HIDDEN, PropertyValue } from '../model/property-value.js'
 import { isObject, type ScriptValue } from '../model/script-value.js'
 import { toCallable, toNumber, toObject, toPrimitive, toText } from '../runtime/conversions.js'
 import { builtinClass, type BuiltinClass } from './builtin-class.js'
@@ -116,7 +117,7 @@ export const dateClass: BuiltinClass = builtinClass({
       true,
     ),
     ...each(['toString', 'toDateString', 'toTimeString', 'toUTCString', 'toISOString'], formatter),
-    toGMTString: formatter('toUTCString'),
+    toGMTString: (owner) => PropertyValue.data(owner.get('toUTCString'), HIDDEN),
     toLocaleString: formatter('toString'),
     toLocaleDateString: formatter('toDateString'),
     toLocaleTimeString: formatter('toTimeString'),

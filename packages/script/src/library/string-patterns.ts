@@ -30,7 +30,7 @@ function allMatches(root: GlobalObject, text: string, wanted: string | RegExpObj
   const find = finder(root, text, wanted)
   const matches: Match[] = []
   for (let match = find(0); match; match = find(Math.max(match.end, match.index + 1))) {
-    root.budget.allocate(112)
+    root.budget.allocate(256)
     matches.push(match)
   }
   return matches

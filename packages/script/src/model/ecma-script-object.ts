@@ -19,14 +19,15 @@ const PROPERTY_BYTES = 144
  * `TypeError`, which a script can catch.
  */
 export class EcmaScriptObject {
+  // Assigned in the constructor: with this many subclasses, V8 defines fields five times slower.
   /** The realm that the object belongs to. */
-  root: GlobalObject
+  declare root: GlobalObject
   /** The name in `[object Name]`. */
-  className = 'Object'
+  declare className: string
   /** Whether properties can be added. */
-  extensible = true
+  declare extensible: boolean
   /** The primitive that a `Number`, `String`, `Boolean` or `Date` object wraps. */
-  value: ScriptPrimitive = undefined
+  declare value: ScriptPrimitive
   #prototype: EcmaScriptObject | null
   #bag: Map<string, PropertyValue> | undefined = undefined
   #lazy: LazyMembers | undefined = undefined
@@ -34,6 +35,9 @@ export class EcmaScriptObject {
   constructor(root: GlobalObject, prototype: EcmaScriptObject | null = root.objectPrototype) {
     root.budget.allocate(OBJECT_BYTES)
     this.root = root
+    this.className = 'Object'
+    this.extensible = true
+    this.value = undefined
     this.#prototype = prototype
   }
 

@@ -35,7 +35,7 @@ export class Matcher {
     for (let index = from; index <= this.#text.length; index++) {
       if (!this.#run(0, index)) continue
       const match = { index, end: this.#registers[1]!, groups: this.#groups() }
-      this.#unwind(0)
+      this.#unwind()
       return match
     }
     return undefined
@@ -56,7 +56,9 @@ export class Matcher {
   /** On failure, the stack and the registers are as they were. */
   #run(next: number, at: number): boolean {
     const { program } = this.#pattern
-    const [text, registers, stack] = [this.#text, this.#registers, this.#stack]
+    const text = this.#text
+    const registers = this.#registers
+    const stack = this.#stack
     const base = this.#top
     for (;;) {
       const instruction = program[next++]!
@@ -150,7 +152,8 @@ export class Matcher {
     for (let index = this.#registers[register]!; index < end; index++, at++) {
       this.#budget.step(1)
       if (at >= text.length) return EMPTY
-      const [a, b] = [text.charCodeAt(index), text.charCodeAt(at)]
+      const a = text.charCodeAt(index)
+      const b = text.charCodeAt(at)
       if (a !== b && (op === Op.Same || foldCase(a) !== foldCase(b))) return EMPTY
     }
     return at
@@ -163,13 +166,16 @@ export class Matcher {
   }
 
   #push(key: number, value: number): void {
-    if (this.#top === this.#stack.length) this.#budget.allocate(16)
+    if (this.#top === this.#stack.length) {
+      this.#budget.allocate(32)
+      this.#budget.step(4)
+    }
     this.#stack[this.#top++] = key
     this.#stack[this.#top++] = value
   }
 
-  #unwind(base: number): void {
-    for (; this.#top > base; this.#top -= 2) {
+  #unwind(): void {
+    for (; this.#top > 0; this.#top -= 2) {
       const key = this.#stack[this.#top - 2]!
       if (key < 0) this.#registers[~key] = this.#stack[this.#top - 1]!
     }

@@ -20,6 +20,7 @@ export class Frame {
   readonly slots: ScriptValue[]
   /** The object of a `with`, or the variables that `eval` has added. */
   object: EcmaScriptObject | undefined = undefined
+  isWith = false
   /** The `this` for the callee that has just been evaluated. */
   receiver: ScriptValue = undefined
   /** The operands of the operation that is resuming after a wait. */

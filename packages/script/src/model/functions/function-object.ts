@@ -13,8 +13,8 @@ export const functionMembers: LazyMembers = new Map<string, LazyMember>([
 
 /** The base of the engine's functions. Every call passes its depth counter. */
 export abstract class FunctionObject extends EcmaScriptObject {
-  readonly name: string
-  readonly arity: number
+  declare readonly name: string
+  declare readonly arity: number
 
   constructor(
     root: GlobalObject,
