@@ -91,7 +91,7 @@ export class RemoteTransport implements Transport {
   ): Promise<CommandResult> {
     const inputs = { aCommandName: name, aInputParameters: toDataParameters(parameters) }
     const { Result, aOutputParameters } = await this.#call('ExecuteCommandEx', inputs, signal)
-    // The command has run, so nothing that can fail, such as fetching the schema, may follow.
+    // The command has run, so its outcome must not hang on one more call, for the schema.
     const declared = findNamed((this.#schema ?? this.#lastFetched)?.commands, name)?.parameters
     const outputs = Object.entries(fromDataParameters(aOutputParameters, declared)).map(
       ([key, value]) => {

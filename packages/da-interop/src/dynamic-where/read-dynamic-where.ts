@@ -18,10 +18,12 @@ export interface DynamicWhereOptions {
   readonly now?: Date
 }
 
+export const LONGEST_WHERE = 2 * 2 ** 20
+
 const XML = {
   subject: 'The Dynamic Where',
   code: 'invalid-request',
-  maxLength: 2 * 2 ** 20,
+  maxLength: LONGEST_WHERE,
   // A chain of And or Or nests one level for each condition.
   maxDepth: 500,
 }

@@ -8,7 +8,7 @@ import {
 import { conformDataset, isAutoIncrement } from '@valise/protocol/internal'
 import { Bin2DataStreamer } from '@valise/streamer-bin2'
 import { codecFor, ByteWriter, NarrowText } from '@valise/streamer-bin2/internal'
-import { readDynamicWhere } from '../dynamic-where/read-dynamic-where.js'
+import { LONGEST_WHERE, readDynamicWhere } from '../dynamic-where/read-dynamic-where.js'
 import { spellingIn } from '../find-named.js'
 import { fromDataParameters } from '../rpc/data-parameters.js'
 import type { Inputs, TableRequestInfo } from '../rpc/methods.js'
@@ -22,6 +22,11 @@ export async function getData(
   if (infos.length > 0 && infos.length !== names.length) {
     const message = `GetData has ${names.length} table names and ${infos.length} requests. Give one for each.`
     throw new ValiseError('invalid-request', message)
+  }
+  const lengths = infos.map((info) => (info && 'WhereClause' in info ? info.WhereClause.length : 0))
+  if (lengths.reduce((sum, length) => sum + length, 0) > LONGEST_WHERE) {
+    const message = `The Dynamic Where of one call may have ${LONGEST_WHERE} characters in all.`
+    throw new ValiseError('limit-exceeded', message)
   }
   const requests = names.map((name, at) => tableRequest(tableIn(schema, name), infos[at] ?? null))
   const tables = await transport.getData(requests, { signal })
