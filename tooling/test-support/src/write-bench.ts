@@ -53,6 +53,7 @@ export interface WriteBench {
 /** One database for all the tests of a suite that writes. */
 export function useWriteBench(engine: Engine): WriteBench {
   let database: TestDatabase
+  const schemas = new Map<string, Schema>()
   beforeAll(async () => void (database = await engine.open()))
   afterAll(() => database.close())
   const query = async (text: string): Promise<string[]> => {
@@ -66,7 +67,8 @@ export function useWriteBench(engine: Engine): WriteBench {
     query,
     async given(setupSql) {
       await query(`drop schema if exists public, valise cascade; create schema public; ${setupSql}`)
-      return introspect(database.db)
+      if (!schemas.has(setupSql)) schemas.set(setupSql, await introspect(database.db))
+      return schemas.get(setupSql)!
     },
   }
 }

@@ -41,6 +41,8 @@ export interface Scope {
   readonly connection: Connection
   /** Whether the transaction is ours, so that we may say when its constraints are checked. */
   readonly owned: boolean
+  /** Whether `passiveTables` holds for the request. */
+  readonly passive: boolean
   readonly changedTables: Set<string>
 }
 
@@ -81,6 +83,17 @@ export class Attempt {
 
   get changes(): WorkingChange[] {
     return this.deltas.flatMap((delta) => delta.changes)
+  }
+
+  /** Whether nothing but our own statements can write or check anything. */
+  get alone(): boolean {
+    return this.scope.passive && !this.careful
+  }
+
+  /** Whether the table's rows are read again once they are written. */
+  rereads({ processor, sql }: TableTarget): boolean {
+    const readable = sql.view !== undefined && sql.key.length > 0
+    return processor.autoGenerateRefresh && readable && !(this.alone && sql.view === sql.target)
   }
 
   /** Gives way to a careful attempt, unless this is one. */

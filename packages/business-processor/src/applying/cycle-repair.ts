@@ -7,7 +7,6 @@ import { groupBy } from '../ordering/group-by.js'
 import type { Plan } from '../ordering/plan.js'
 import type { Attempt } from './attempt.js'
 import { passKeys } from './pass-keys.js'
-import { HELD } from './step-runner.js'
 import { holds } from './verify-rows.js'
 import { writeGenerated } from './write-generated.js'
 
@@ -20,9 +19,7 @@ export async function aroundCycles(
   if (plan.broken.size === 0) return runSteps()
   attempt.needCare()
   holdDependants(attempt, plan)
-  const broken = [...plan.broken].filter(
-    ({ next }) => next.status === 'pending' && next.message !== HELD,
-  )
+  const broken = [...plan.broken].filter(({ next }) => next.status === 'pending' && !next.held)
   if (attempt.scope.owned) await attempt.connection.query('set constraints all deferred')
 
   const blanked = new Set<WorkingChange>()
@@ -61,8 +58,8 @@ function holdDependants(attempt: Attempt, { needs, broken }: Plan): void {
   const blocked = attempt.changes.filter(({ status }) => status === 'failed')
   for (const change of blocked) {
     for (const { next } of onward.get(change) ?? []) {
-      if (next.status !== 'pending' || next.message === HELD) continue
-      next.message = HELD
+      if (next.status !== 'pending' || next.held) continue
+      next.hold()
       blocked.push(next)
     }
   }

@@ -12,13 +12,14 @@ const DEEPEST = 16
 export function openScope(
   settings: ApplySettings,
   transaction: Transaction<unknown>,
-  owned: boolean,
+  { owned, passive = false }: { owned: boolean; passive?: boolean },
 ): Scope {
   const { schema, session } = settings
   const state = new Map<unknown, unknown>()
   const shared = {
     connection: new Connection(transaction),
     owned,
+    passive,
     changedTables: new Set<string>(),
   }
   const atDepth = (depth: number): Scope => {

@@ -19,9 +19,10 @@ export async function refreshRows(attempt: Attempt, all: readonly WorkingChange[
   for (const [{ target }, own] of groupBy(resolved, ({ delta }) => delta)) {
     const { processor, table, sql } = target
     const command = processor.createRefreshCommand(table, attempt.settings.schema)
+    const reread = attempt.rereads(target)
+    if (!reread && !command) continue
     // A temporary key might be a real row's.
     const changes = own.filter((c) => c.stored || !sql.key.some((at) => c.isTemporary(at)))
-    const reread = processor.autoGenerateRefresh && sql.view && sql.key.length > 0
     const keys = changes.map((change) => change.currentKey)
     const rows = reread || target.filter ? await readRows(attempt.connection, target, keys) : []
     for (const [index, change] of changes.entries()) {

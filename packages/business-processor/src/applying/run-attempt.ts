@@ -9,7 +9,7 @@ import { HALT, type Attempt } from './attempt.js'
 import { aroundCycles } from './cycle-repair.js'
 import { DeferredCheck } from './deferred-check.js'
 import { readConflicts, refreshRows } from './refresh-rows.js'
-import { HELD, StepRunner } from './step-runner.js'
+import { StepRunner } from './step-runner.js'
 import { verifyRows } from './verify-rows.js'
 
 const UNDONE = 'Not applied, because another change in the request failed.'
@@ -24,7 +24,7 @@ export async function runAttempt(attempt: Attempt): Promise<boolean> {
     if (error !== HALT) throw error
     completed = false
     for (const change of attempt.changes) {
-      if (change.status === 'failed' || change.message === HELD) continue
+      if (change.status === 'failed' || change.held) continue
       change.status = 'pending'
       change.message = UNDONE
     }
@@ -50,6 +50,8 @@ async function applyAll(attempt: Attempt): Promise<void> {
   if (attempt.careful) await verifyRows(attempt)
   else if (lacksForeignKeys(settings.schema, changes)) attempt.needCare()
   const plan = planChanges(settings.schema, deltas)
+  // A row that is changed twice has to be read again.
+  if (plan.revisits) attempt.needCare()
   const deferred = new DeferredCheck(attempt)
   const runner = new StepRunner(attempt, plan, deferred)
   await aroundCycles(attempt, plan, async () => {
@@ -58,7 +60,7 @@ async function applyAll(attempt: Attempt): Promise<void> {
 
   for (const delta of deltas) await afterDelta(attempt, delta)
   await beforeCommit(attempt)
-  if (scope.owned && !scope.context.nested) await deferred.run()
+  if (scope.owned && !scope.context.nested && !attempt.alone) await deferred.run()
   await refreshRows(attempt, changes)
   noteChangedTables(attempt)
 }

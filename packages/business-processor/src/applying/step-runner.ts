@@ -11,8 +11,6 @@ import { matches } from './verify-rows.js'
 import { writeCommand } from './write-command.js'
 import { UNTIED, writeGenerated, type Written } from './write-generated.js'
 
-export const HELD = 'Not applied, because it depends on a change that failed.'
-
 /** Applies a plan's steps: in sets where nobody could tell, and otherwise row by row. */
 export class StepRunner {
   readonly #attempt: Attempt
@@ -28,10 +26,10 @@ export class StepRunner {
   async apply(step: readonly WorkingChange[]): Promise<void> {
     const ready: WorkingChange[] = []
     for (const change of step) {
-      if (change.status !== 'pending' || change.message === HELD) continue
+      if (change.status !== 'pending' || change.held) continue
       const needs = this.#plan.needs.get(change)
       if (needs?.some(({ first }) => first.status !== 'resolved')) {
-        change.message = HELD
+        change.hold()
         continue
       }
       const refusal = needs?.map(passKeys).find(Boolean)

@@ -12,6 +12,11 @@ import { holds } from './verify-rows.js'
 /** What the database returned for each change that met a row. */
 export type Written = Map<WorkingChange, ChangeValues>
 
+interface Group {
+  readonly shape: Shape
+  readonly members: WorkingChange[]
+}
+
 /** Thrown when a set's new rows cannot be told apart, so that they are inserted one by one. */
 export const UNTIED = new Refusal({ code: 'error' }, 'The new rows could not be told apart.')
 
@@ -23,20 +28,30 @@ export async function writeGenerated(
   attempt: Attempt,
   changes: readonly WorkingChange[],
 ): Promise<Written> {
-  const groups = new Map<string, { shape: Shape; members: WorkingChange[] }>()
+  const groups = byShape(changes)
+  const written: Written = new Map()
+  const shapes = groups.map(({ shape }) => shape)
+  if (shapes[0]?.type === 'insert') await insert(attempt, changes, shapes, written)
+  else for (const { shape, members } of groups) await alter(attempt, members, shape, written)
+  return written
+}
+
+function byShape(changes: readonly WorkingChange[]): Group[] {
+  const groups = new Map<string, Group>()
+  const same = (a: readonly number[], b: readonly number[]): boolean =>
+    a.length === b.length && a.every((at, index) => at === b[index])
+  let group: Group | undefined
   for (const change of changes) {
     const [written, checked] = [change.written(), change.verified ? [] : change.checked()]
-    const key = `${written} ${checked}`
-    const group = groups.get(key)
-    if (group) group.members.push(change)
-    else groups.set(key, { shape: { type: change.type, written, checked }, members: [change] })
+    // Neighbours are mostly alike, and comparing is cheaper than making a key.
+    if (!group || !same(group.shape.written, written) || !same(group.shape.checked, checked)) {
+      const key = `${written} ${checked}`
+      group = groups.get(key) ?? { shape: { type: change.type, written, checked }, members: [] }
+      groups.set(key, group)
+    }
+    group.members.push(change)
   }
-  const written: Written = new Map()
-  const shapes = [...groups.values()].map(({ shape }) => shape)
-  if (shapes[0]?.type === 'insert') await insert(attempt, changes, shapes, written)
-  else
-    for (const { shape, members } of groups.values()) await alter(attempt, members, shape, written)
-  return written
+  return [...groups.values()]
 }
 
 async function alter(
@@ -131,8 +146,7 @@ function inOrder(
   })
 }
 
-/** A quick attempt reads each row again at the end, so until then its identity will do. */
-function returned(attempt: Attempt, { sql, processor, identity }: TableTarget): readonly number[] {
-  const reread = !attempt.careful && processor.autoGenerateRefresh && sql.view && sql.key.length > 0
-  return reread ? identity : sql.target.positions
+/** A quick attempt that reads each row again can do with its identity until then. */
+function returned(attempt: Attempt, target: TableTarget): readonly number[] {
+  return !attempt.careful && attempt.rereads(target) ? target.identity : target.sql.target.positions
 }

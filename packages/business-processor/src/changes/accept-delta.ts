@@ -7,20 +7,23 @@ import { conformDelta } from '@valise/protocol/internal'
  */
 export function acceptDelta(delta: Delta, fields: readonly Field[]): Delta {
   const table = delta.name
+  const width = delta.fields.length
   const seen = new Set<number>()
+  let short = false
   for (const { recordId, oldValues, newValues } of delta.changes) {
     const fault = seen.has(recordId)
       ? 'is there twice. Give each change a record id of its own'
-      : (oldValues.length !== delta.fields.length || newValues.length !== delta.fields.length) &&
-        'needs an old and a new entry for each field, undefined where it has no value'
+      : Math.max(oldValues.length, newValues.length) > width && 'has more values than fields'
     if (fault) {
       const message = `Change ${recordId} of "${table}" ${fault}.`
       throw new ValiseError('invalid-request', message, { table })
     }
     seen.add(recordId)
+    short ||= Math.min(oldValues.length, newValues.length) < width
   }
   try {
-    return conformDelta(delta, fields)
+    // Conforming to a copy of the fields fills out a side that is left short, such as `[]`.
+    return conformDelta(delta, short ? [...fields] : fields)
   } catch (error) {
     if (!(error instanceof ValiseError) || error.code !== 'invalid-value') throw error
     const details = { ...error.details, table, cause: error }

@@ -47,22 +47,24 @@ export function unfit(change: WorkingChange): Refusal | undefined {
   return new Refusal({ code: 'invalid', ...(field !== undefined && { field }) }, message)
 }
 
-/** The inserts whose temporary key is an earlier one's too, so that details could mean either. */
+/** The inserts that share a temporary key, so that details could mean either. */
 export function ambiguous(changes: readonly WorkingChange[]): Map<WorkingChange, Refusal> {
   const refusals = new Map<WorkingChange, Refusal>()
   const target = changes[0]?.target
   const [at, ...rest] = target?.sql.key ?? []
   if (!target || at === undefined || rest.length > 0) return refusals
   const field = target.table.fields[at]!
-  const seen = new Set<unknown>()
+  const seen = new Map<unknown, WorkingChange>()
   for (const change of changes) {
     if (!change.isTemporary(at)) continue
     const key = valueKey(field, change.newValues[at]!)
-    if (seen.has(key)) {
+    const twin = seen.get(key)
+    if (twin) {
       const message = `Two new rows of "${target.table.name}" have the temporary key ${key}. Give each its own.`
-      refusals.set(change, new Refusal({ code: 'invalid', field: field.name }, message))
+      const refusal = new Refusal({ code: 'invalid', field: field.name }, message)
+      refusals.set(twin, refusal).set(change, refusal)
     }
-    seen.add(key)
+    seen.set(key, change)
   }
   return refusals
 }

@@ -28,6 +28,8 @@ export class WorkingChange implements ProcessedChange {
   message = ''
   failure: ChangeFailure | undefined
   discarded = false
+  /** It stays pending, because a change that it depends on failed. */
+  held = false
   oldValues: ChangeValues
   newValues: ChangeValues
   /** The row before any change of the request, or `null` if there was none; if it was looked up. */
@@ -107,6 +109,12 @@ export class WorkingChange implements ProcessedChange {
     if (this.status !== 'pending') return
     this.status = 'resolved'
     this.discarded = true
+    this.message = 'Discarded by a handler on the server.'
+  }
+
+  hold(): void {
+    this.held = true
+    this.message = 'Not applied, because it depends on a change that failed.'
   }
 
   fail(failure: ChangeFailure, message: string): void {
@@ -120,10 +128,11 @@ export class WorkingChange implements ProcessedChange {
   async readRow(): Promise<AnyRow | undefined> {
     if (this.status === 'pending' && this.type === 'insert') return undefined
     const [row] = await readRows(this.delta.connection, this.target, [this.currentKey])
-    const entries = row?.values.flatMap((value, at) =>
+    if (!row || !(row.visible || this.trusted)) return undefined
+    const entries = row.values.flatMap((value, at) =>
       value === undefined ? [] : [[this.table.fields[at]!.name, value] as const],
     )
-    return entries && Object.fromEntries(entries)
+    return Object.fromEntries(entries)
   }
 
   /** Whether the new value is a stand-in for a key that the database has yet to generate. */

@@ -40,19 +40,27 @@ const LOOK_UP = `
   join pg_namespace n on n.oid = c.relnamespace
   order by rank desc`
 
+/** One constraint often fails for many rows of a request. */
+const asked = new WeakMap<Connection, Map<string, ConstraintColumns>>()
+
 /** Asks the catalogue, since an error's own words depend on the server's language. */
 export async function constraintColumns(
   connection: Connection,
   { schema, table, constraint }: DatabaseError,
 ): Promise<ConstraintColumns> {
   if (schema === undefined || table === undefined) return {}
-  const { rows } = await connection.query(LOOK_UP, [schema, table, constraint ?? ''])
-  return Object.fromEntries(
-    rows.map(({ name, columns, ...side }) => [
+  const names = [schema, table, constraint ?? '']
+  const known = asked.get(connection) ?? new Map<string, ConstraintColumns>()
+  const key = names.join('\0')
+  if (!known.has(key)) {
+    const { rows } = await connection.query(LOOK_UP, names)
+    const sides = rows.map(({ name, columns, ...side }) => [
       name,
       { ...side, columns: JSON.parse(`${columns}`) },
-    ]),
-  )
+    ])
+    asked.set(connection, known.set(key, Object.fromEntries(sides)))
+  }
+  return known.get(key)!
 }
 
 export function isOver(table: TableSchema, side: ConstraintSide | undefined): boolean {

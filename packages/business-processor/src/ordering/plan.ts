@@ -14,6 +14,8 @@ export interface Plan {
   readonly needs: ReadonlyMap<WorkingChange, readonly Dependency[]>
   /** The dependencies that the steps do not honour, and that have to be made good. */
   readonly broken: ReadonlySet<Dependency>
+  /** Whether any row has more than one change. */
+  readonly revisits: boolean
 }
 
 export function planChanges(schema: Schema, deltas: readonly WorkingDelta[]): Plan {
@@ -24,7 +26,8 @@ export function planChanges(schema: Schema, deltas: readonly WorkingDelta[]): Pl
   const rankOf = ({ delta, type }: WorkingChange): number => ranks.get(delta)![type]
 
   const broken = new Set<Dependency>()
-  let dependencies = findDependencies(schema, changes).filter((dependency) => {
+  const all = findDependencies(schema, changes)
+  let dependencies = all.filter((dependency) => {
     const { kind, first, next, firstFields } = dependency
     if (stages[rankOf(first)]!.rule <= stages[rankOf(next)]!.rule) return true
     // An update rule says otherwise, but a temporary key must be replaced all the same.
@@ -37,7 +40,8 @@ export function planChanges(schema: Schema, deltas: readonly WorkingDelta[]): Pl
     dependencies = dependencies.filter((dependency) => !broken.has(dependency))
     steps = schedule(changes, dependencies, rankOf, stages.length)!
   }
-  return { steps, needs: groupBy(dependencies, ({ next }) => next), broken }
+  const revisits = all.some(({ kind }) => kind === 'row')
+  return { steps, needs: groupBy(dependencies, ({ next }) => next), broken, revisits }
 }
 
 /** Kahn's algorithm, taking all that is ready in the earliest stage. `undefined` for a cycle. */

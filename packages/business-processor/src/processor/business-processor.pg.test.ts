@@ -93,6 +93,16 @@ describeDatabases('BusinessProcessor', (engine) => {
     expect(await items()).toHaveLength(2)
   })
 
+  it('takes an empty side for one that carries nothing', async () => {
+    const delta = deltaOf(schema, 'item', [{ insert: { name: 'c' } }])
+    const changes = delta.changes.map((change) => ({ ...change, oldValues: [] }))
+    const reply = await new BusinessProcessor().processDelta(bench.database.db, schema, {
+      ...delta,
+      changes,
+    })
+    expect(rowsOf(reply)).toEqual([{ id: 3, name: 'c', qty: 5, note: null }])
+  })
+
   it('rejects a delta whose changes cannot be told apart', async () => {
     const delta = deltaOf(schema, 'item', [{ delete: a }])
     const twice = { ...delta, changes: [...delta.changes, ...delta.changes] }
@@ -103,7 +113,7 @@ describeDatabases('BusinessProcessor', (engine) => {
       { insert: { id: -1, name: 'c' } },
       { insert: { id: -1, name: 'd' } },
     ])
-    expect(outcomes(reply)).toEqual(['pending', 'invalid'])
+    expect(outcomes(reply)).toEqual(['invalid', 'pending'])
   })
 
   describe('update modes', () => {

@@ -1,11 +1,12 @@
 import type { Delta, Schema } from '@valise/protocol'
 import { tableNamed } from '@valise/protocol/internal'
-import type { Kysely, Transaction } from 'kysely'
+import { sql, type Kysely, type Transaction } from 'kysely'
 import { AGAIN, type ApplySettings } from '../applying/attempt.js'
 import { openScope } from '../applying/processing-scope.js'
 import { UpdateRun } from '../applying/update-run.js'
 import { acceptDelta } from '../changes/accept-delta.js'
-import { pinSettings } from '../sql/index.js'
+import { pinnedSettings } from '../sql/index.js'
+import { passiveTables } from '../statements/passive-tables.js'
 import type { ProcessDeltaOptions } from './processor-options.js'
 
 /** Applies one delta to the table `name`, with no service around it. */
@@ -23,8 +24,11 @@ export async function processAlone(
   const run = new UpdateRun(settings)
   const owned = !db.isTransaction
   const attempt = async (transaction: Transaction<unknown>): Promise<Delta> => {
-    await pinSettings(transaction)
-    const scope = openScope(settings, transaction, owned)
+    const start = sql<{
+      passive: string
+    }>`select ${pinnedSettings}, ${passiveTables(schema, deltas)} as passive`
+    const { rows } = await start.execute(transaction.withoutPlugins())
+    const scope = openScope(settings, transaction, { owned, passive: rows[0]?.passive === 'true' })
     const apply = (): ReturnType<UpdateRun['attempt']> => run.attempt(scope, deltas)
     const { reply } = await (owned ? apply() : scope.connection.atomically(apply))
     return { ...reply[0]!, name: delta.name }

@@ -48,7 +48,7 @@ export interface ProcessedChange {
   setOld(field: string, value: unknown): void
   /** Skips the change and answers it as resolved. */
   discard(): void
-  /** The row as the database holds it now, hidden fields included, if there is one. */
+  /** The row as the database holds it now, hidden fields included, if it is the caller's. */
   readRow(): Promise<AnyRow | undefined>
 }
 

@@ -10,21 +10,21 @@ export interface ReceiptKey {
   readonly batchId: string
 }
 
-type TextRow = Record<string, string | null>
+export type TextRow = Record<string, string | null>
 
 const NO_TABLE = ['42P01', '3F000']
 const UNUSABLE = ['42501', '42703']
 
 /**
- * Takes a batch's id for this transaction, and says whether it was free. If another transaction
- * holds it, this waits for that one to end. `alongside` is a select list to run in the same trip.
+ * Takes a batch's id for this transaction, waiting for any other that holds it to end. Resolves
+ * with the select list `alongside`, and a column `claimed` that is NULL if the id has a receipt.
  */
 export async function claimReceipt(
   transaction: Kysely<unknown>,
   { userId, batchId }: ReceiptKey,
   hash: string,
   alongside: Expression<unknown> = sql`null`,
-): Promise<boolean> {
+): Promise<TextRow> {
   try {
     const { rows } = await sql<TextRow>`
       with claim as (
@@ -32,7 +32,7 @@ export async function claimReceipt(
         values (${userId}, ${batchId}, ${RECEIPT_VERSION}, ${hash})
         on conflict do nothing returning 'yes'::text)
       select ${alongside}, (select * from claim) as claimed`.execute(transaction.withoutPlugins())
-    return rows[0]?.claimed === 'yes'
+    return rows[0]!
   } catch (error) {
     throw explained(error)
   }

@@ -15,6 +15,9 @@ export const CREATE_TABLE: readonly string[] = [
   primary key (user_id, batch_id)
 )`,
   'create index if not exists receipts_by_age on valise.receipts (created_at) where not expired',
+  // The default compression takes longer than writing a large batch's rows does.
+  `do $$ begin alter table valise.receipts alter reply set compression lz4;
+exception when feature_not_supported then null; end $$`,
   `comment on table valise.receipts is 'Valise receipts, version ${RECEIPT_VERSION}'`,
 ]
 

@@ -277,6 +277,67 @@ describeDatabases('applyBatch', (engine) => {
       })
     })
 
+    it('returns what a cascade or a trigger of a partition did to a row after it was written', async () => {
+      const { accept } = await serve(
+        bench,
+        `
+        create table a (id int primary key); create table b (id int primary key, a int references a on delete set null, n int);
+        insert into a values (1); insert into b values (1, 1, 0);
+        create table whole (id int primary key, n int) partition by range (id); create table part partition of whole default;
+        ${trigger('late', 'after insert on part', 'update whole set n = 7; return null')}`,
+      )
+      const [b] = await accept({
+        b: [{ update: { id: 1, n: 0 }, to: { n: 1 } }],
+        a: [{ delete: { id: 1 } }],
+      })
+      const [whole] = await accept({ whole: [{ insert: { id: 1 } }] })
+      expect([...rowsOf(b!), ...rowsOf(whole!)]).toEqual([
+        { id: 1, a: null, n: 1 },
+        { id: 1, n: 7 },
+      ])
+    })
+
+    it('writes through a view and a hand-written SELECT, and to a table with no key', async () => {
+      const id = { name: 'id', dataType: 'AutoInc', inPrimaryKey: true } as const
+      const label = { name: 'label', dataType: 'WideString', column: 'name' } as const
+      const size = { name: 'size', dataType: 'Integer', readOnly: true } as const
+      const tables = [
+        {
+          name: 'sized',
+          fields: [id, label, size],
+          source: { table: 'folder' },
+          sql: 'select id, name, length(name) as size from folder where {WHERE}',
+        },
+        { name: 'named', fields: [id, label] },
+        { name: 'loose', fields: [label], source: { table: 'folder' } },
+      ]
+      const { accept, apply } = await serve(
+        bench,
+        `${FOLDERS} create view named as select id, name from folder`,
+        {},
+        { tables, relationships: [] },
+      )
+      const [sized] = await accept({
+        sized: [{ insert: { id: -1, label: 'abc' } }, { insert: { id: -2, label: 'de' } }],
+      })
+      expect(rowsOf(sized!)).toEqual([
+        { id: 1, label: 'abc', size: 3 },
+        { id: 2, label: 'de', size: 2 },
+      ])
+      await accept({
+        named: [{ update: { id: 1, label: 'abc' }, to: { label: 'x' } }],
+        sized: [{ delete: { id: 2, label: 'de', size: 2 } }],
+      })
+      const loose = await apply(
+        { loose: [{ update: { label: 'x' }, to: { label: 'y' } }, { delete: { label: 'z' } }] },
+        go,
+      )
+      expect([outcomes(...loose), await query('select name from folder')]).toEqual([
+        ['resolved', 'conflict'],
+        ['y'],
+      ])
+    })
+
     it('moves a row away before a cascade can reach it', async () => {
       const { accept } = await serve(bench, `${ORDERS} insert into note values (1, 1, 2)`)
       await accept({

@@ -37,6 +37,7 @@ export async function applyBatch<Session>(
 
 class BatchRun<Session> {
   readonly #context: UpdateContext<Session>
+  readonly #sent: readonly Delta[]
   readonly #accept: () => Delta[]
   readonly #settings: ApplySettings
   readonly #updates: UpdateRun
@@ -44,11 +45,13 @@ class BatchRun<Session> {
   readonly #retentionDays: number
   /** The current attempt's, once it has begun to apply changes. */
   #scope: Scope | undefined
+  #committing = false
 
   constructor(context: UpdateContext<Session>, batch: Batch, options: UpdateOptions) {
     const { events, receipts, userId, schema } = context
     let deltas: Delta[] | undefined
     this.#context = context
+    this.#sent = batch.deltas
     this.#accept = () => (deltas ??= acceptBatch(context, batch, options))
     this.#settings = {
       ...settingsFor(context),
@@ -82,7 +85,9 @@ class BatchRun<Session> {
           await createReceipts(db)
           created = true
         } else {
-          await this.#afterRollback(this.#updates.willRetry(error))
+          const willRetry = this.#updates.willRetry(error)
+          // A COMMIT that got no answer may have gone either way.
+          if (willRetry || !this.#committing) await this.#afterRollback(willRetry)
           await this.#updates.retryAfter(error)
         }
       }
@@ -93,20 +98,25 @@ class BatchRun<Session> {
     const [context, claim] = [this.#context, this.#claim]
     const visible = (delta: Delta): Delta => visibleReply(delta, context.grant(delta.name))
     this.#scope = undefined
-    const fresh = await beginBatch(context, transaction, claim)
-    if (claim && !fresh) {
+    this.#committing = false
+    const beginning = await beginBatch(context, transaction, this.#sent, claim)
+    if (claim && !beginning.fresh) {
       const reply = await recordedReply(transaction, claim, claim.hash, this.#retentionDays)
       // The caller's rights may have narrowed since.
       return { reply: reply.map(visible), halted: false }
     }
 
     const deltas = this.#accept()
-    const { reply: whole, halted } = await asCaller(context, transaction, () => {
-      this.#scope = openScope(this.#settings, transaction, true)
+    const { reply: whole, halted } = await asCaller(context, transaction, beginning, () => {
+      this.#scope = openScope(this.#settings, transaction, {
+        owned: true,
+        passive: beginning.passive,
+      })
       return this.#updates.attempt(this.#scope, deltas)
     })
     const reply = whole.map(visible)
     if (claim) await storeReply(transaction, claim, reply)
+    this.#committing = true
     return { reply, halted }
   }
 

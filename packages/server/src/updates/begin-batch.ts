@@ -1,39 +1,54 @@
-import { pinnedSettings } from '@valise/business-processor/internal'
+import { passiveTables, pinnedSettings } from '@valise/business-processor/internal'
+import type { Delta } from '@valise/protocol'
 import { sql, type Transaction } from 'kysely'
-import { claimReceipt, type ReceiptKey } from '../receipts/receipt.js'
+import { claimReceipt, type ReceiptKey, type TextRow } from '../receipts/receipt.js'
 import type { UpdateContext } from './update-context.js'
 
 export interface Claim extends ReceiptKey {
   readonly hash: string
 }
 
-/** Sets a batch's transaction up. Resolves with `false` if the batch already has a receipt. */
+/** What a batch's first statement finds out. */
+export interface Beginning {
+  /** `false` if the batch already has a receipt. */
+  readonly fresh: boolean
+  readonly passive: boolean
+  /** The role that the service itself works as. */
+  readonly role: string
+}
+
+/** Sets a batch's transaction up, and claims its receipt, in one round trip. */
 export async function beginBatch<Session>(
-  { limits }: UpdateContext<Session>,
+  { limits, schema }: UpdateContext<Session>,
   transaction: Transaction<unknown>,
+  deltas: readonly Delta[],
   claim: Claim | undefined,
-): Promise<boolean> {
-  // A set's estimated cost can bring on compilation that takes longer than the statement does.
-  const settings = [pinnedSettings, sql`set_config('jit', 'off', true)`]
+): Promise<Beginning> {
   const timeout = limits.statementTimeoutMs
-  if (timeout) settings.push(sql`set_config('statement_timeout', ${String(timeout)}, true)`)
-  if (claim) return claimReceipt(transaction, claim, claim.hash, sql.join(settings))
-  await sql`select ${sql.join(settings)}`.execute(transaction.withoutPlugins())
-  return true
+  const list = sql.join([
+    pinnedSettings,
+    // A set's estimated cost can bring on compilation that takes longer than the statement does.
+    sql`set_config('jit', 'off', true)`,
+    ...(timeout ? [sql`set_config('statement_timeout', ${String(timeout)}, true)`] : []),
+    sql`${passiveTables(schema, deltas)} as passive, current_setting('role') as role`,
+  ])
+  const row = claim
+    ? await claimReceipt(transaction, claim, claim.hash, list)
+    : (await sql<TextRow>`select ${list}`.execute(transaction.withoutPlugins())).rows[0]!
+  return { fresh: row.claimed !== null, passive: row.passive === 'true', role: String(row.role) }
 }
 
 /** Runs work under the service's hook, and then leaves any role that the hook took. */
 export async function asCaller<Session, Result>(
   { onTransaction }: UpdateContext<Session>,
   transaction: Transaction<unknown>,
+  { role }: Beginning,
   work: () => Promise<Result>,
 ): Promise<Result> {
   if (!onTransaction) return work()
-  const db = transaction.withoutPlugins()
-  const { rows } = await sql<{ role: string }>`select current_setting('role') as role`.execute(db)
   await onTransaction(transaction)
   const result = await work()
   // Callers' roles have no rights to the receipts.
-  await sql`select set_config('role', ${rows[0]!.role}, true)`.execute(db)
+  await sql`select set_config('role', ${role}, true)`.execute(transaction.withoutPlugins())
   return result
 }

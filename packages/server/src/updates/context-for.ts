@@ -13,7 +13,7 @@ export function contextFor<Session>(
   context: UpdateContext<Session>,
   transaction: Transaction<unknown>,
 ): ProcessingContext<Session> {
-  return contextOf(context, openScope(settingsFor(context), transaction, true))
+  return contextOf(context, openScope(settingsFor(context), transaction, { owned: true }))
 }
 
 export function settingsFor<Session>(context: UpdateContext<Session>): ApplySettings {

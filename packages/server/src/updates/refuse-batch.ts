@@ -19,8 +19,9 @@ export async function refuseBatch<Session>(
   try {
     checkBatchId(id)
     await db.transaction().execute(async (transaction) => {
+      const { claimed } = await claimReceipt(transaction, { userId, batchId: id }, '')
       // Thrown so that the claim is rolled back.
-      if (await claimReceipt(transaction, { userId, batchId: id }, '')) throw FREE
+      if (claimed) throw FREE
     })
     return error
   } catch (thrown) {
