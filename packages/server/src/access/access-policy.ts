@@ -1,11 +1,11 @@
 import type { Schema, Where } from '@valise/protocol'
 import type { Transaction } from 'kysely'
-import type { Session } from './session.js'
+import type { Identity, Session } from './session.js'
 
 type Awaitable<T> = T | Promise<T>
 
 /** Says who is calling and what they may do. Whatever it does not grant is denied. */
-export interface AccessPolicy<S extends Session = Session> {
+export interface AccessPolicy<S extends Identity = Session> {
   /** The session of an HTTP request, or `undefined` to answer 401. It must not read the body. */
   authenticate?(request: Request): Awaitable<S | undefined>
   /** The session for a user name and password, or `undefined` to refuse them. */

@@ -1,14 +1,14 @@
 import { ValiseError } from '@valise/protocol'
 import type { JWTPayload, JWTVerifyGetKey, KeyInput } from 'jose'
 import { errors, jwtVerify } from 'jose'
-import type { Session } from './session.js'
+import type { Identity, Session } from './session.js'
 
 const SHORTEST_SECRET = 32
 
 /** The claims of a verified token. */
 export type Claims = JWTPayload & { readonly sub: string }
 
-export interface BearerTokenOptions<S extends Session = Session> {
+export interface BearerTokenOptions<S extends Identity = Session> {
   /** A shared secret of 32 bytes or more, a public key, or jose's `createRemoteJWKSet(url)`. */
   readonly key: string | KeyInput | JWTVerifyGetKey
   readonly issuer?: string | string[]
@@ -21,17 +21,20 @@ export interface BearerTokenOptions<S extends Session = Session> {
   readonly session?: (claims: Claims) => S | undefined | Promise<S | undefined>
 }
 
+/** `NoInfer` makes the compiler settle this call's session type before the policy's. */
+type Authenticator<S> = NoInfer<(request: Request) => Promise<S | undefined>>
+
 /**
  * A policy's `authenticate` for JSON Web Tokens in `Authorization: Bearer`. A token must be signed
  * with the key, name its user in `sub`, and expire.
  */
-export function bearerTokens<S extends Session = Session>(
+export function bearerTokens<S extends Identity = Session>(
   options: BearerTokenOptions<S>,
-): (request: Request) => Promise<S | undefined> {
+): Authenticator<S> {
   // With no `session` to infer it from, `S` is `Session`.
   const { key, session = sessionOfClaims as (claims: Claims) => S, ...checks } = options
   const getKey = keySource(key)
-  return async (request) => {
+  return async (request: Request) => {
     const token = /^Bearer +(\S+)$/i.exec(request.headers.get('authorization') ?? '')?.[1]
     if (token === undefined) return undefined
     const { payload } = await jwtVerify(token, getKey, {
@@ -78,7 +81,8 @@ function refuse(cause: unknown): never {
   throw new ValiseError('unauthenticated', `The bearer token ${fault}. Sign in again.`, { cause })
 }
 
-function sessionOfClaims(claims: Claims): Session {
+function sessionOfClaims(claims: Claims): Identity {
   const roles = Array.isArray(claims.roles) ? claims.roles : []
-  return { ...claims, userId: claims.sub, roles: roles.filter((role) => typeof role === 'string') }
+  const session: Session = { userId: claims.sub, roles: roles.filter((r) => typeof r === 'string') }
+  return { ...claims, ...session }
 }

@@ -1,8 +1,8 @@
 import { ValiseError } from '@valise/protocol'
 import type { AccessPolicy } from './access-policy.js'
-import type { Session } from './session.js'
+import type { Identity } from './session.js'
 
-const open: AccessPolicy = {
+const open: AccessPolicy<Identity> = {
   authenticate: () => ({ userId: '' }),
   // With no password to check, a name would be anybody's to claim.
   login: () => ({ userId: '' }),
@@ -10,7 +10,7 @@ const open: AccessPolicy = {
 }
 
 /** Throws `invalid-option` for anything but a policy or `'open'`: there is no default. */
-export function resolvePolicy<S extends Session>(
+export function resolvePolicy<S extends Identity>(
   access: AccessPolicy<S> | 'open',
 ): AccessPolicy<S> {
   // With no policy to infer it from, `S` is `Session`.
@@ -21,7 +21,7 @@ export function resolvePolicy<S extends Session>(
 }
 
 /** What a policy returned, if it is a session. Throws `unauthenticated` if it returned nothing. */
-export function checkedSession<S extends Session>(session: S | undefined, refusal: string): S {
+export function checkedSession<S extends Identity>(session: S | undefined, refusal: string): S {
   if (!session) throw new ValiseError('unauthenticated', refusal)
   if (typeof session.userId === 'string') return session
   throw new ValiseError('invalid-policy', 'A session needs a "userId" that is a string.')

@@ -6,10 +6,14 @@ export type JsonValue =
   | readonly JsonValue[]
   | { readonly [key: string]: JsonValue | undefined }
 
-/** Who is calling. It is plain JSON, so it can be stored or passed from one server to another. */
-export interface Session {
+/** The least that a session holds. Keep the rest plain JSON, so that it can be stored. */
+export interface Identity {
   /** Names the user for good: the receipts of their updates are filed under it. */
   readonly userId: string
+}
+
+/** Who is calling, where the policy gives sessions no type of its own. */
+export interface Session extends Identity {
   readonly roles?: readonly string[]
   readonly [key: string]: JsonValue | undefined
 }

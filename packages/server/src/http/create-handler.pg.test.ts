@@ -200,8 +200,9 @@ it.each([
 
 it('stops reading a body that never ends', async () => {
   const { post } = await serve({}, { limits: { maxBodyBytes: 1000 } })
+  const block = new Uint8Array(2 ** 20)
   const endless = new ReadableStream({
-    pull: (controller) => controller.enqueue(new Uint8Array(2 ** 16)),
+    pull: (controller) => controller.enqueue(block),
   })
   expect(await problemOf(post('/data', endless))).toMatchObject({ status: 413 })
 })

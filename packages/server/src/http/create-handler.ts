@@ -2,7 +2,7 @@ import { ValiseError } from '@valise/protocol'
 import type { DataStreamer } from '@valise/streamer'
 import { Hono, type Context } from 'hono'
 import { cors } from 'hono/cors'
-import type { Session } from '../access/session.js'
+import type { Identity } from '../access/session.js'
 import { reportedError } from '../service/client-error.js'
 import type { DataService } from '../service/data-service.js'
 import { allowedOrigins, originCheck, type OriginOptions } from './check-origin.js'
@@ -33,7 +33,7 @@ export interface HandlerOptions extends OriginOptions {
 type Env = { Variables: { userId?: string; code?: string } }
 
 /** The service's HTTP routes as one function, which any framework can mount. It never rejects. */
-export function createHandler<S extends Session>(
+export function createHandler<S extends Identity>(
   service: DataService<S>,
   options: HandlerOptions = {},
 ): Handler {
@@ -49,12 +49,13 @@ export function createHandler<S extends Session>(
   app.use(async (context, next) => {
     const started = performance.now()
     await next()
-    context.header('cache-control', context.res.headers.get('cache-control') ?? 'no-store')
-    context.header('x-content-type-options', 'nosniff')
+    const { headers, status } = context.res
+    if (!headers.has('cache-control')) headers.set('cache-control', 'no-store')
+    headers.set('x-content-type-options', 'nosniff')
     // The query string is left out: a condition may hold personal data.
     const { method, path } = context.req
     const ms = Math.round(performance.now() - started)
-    service.logger.info('Request', { method, path, status: context.res.status, ms, ...context.var })
+    service.logger.info('Request', { method, path, status, ms, ...context.var })
   })
   const checkOrigin = originCheck(options)
   app.use((context, next) => {
@@ -95,7 +96,11 @@ export function createHandler<S extends Session>(
     })
   }
   for (const [route, answer] of Object.entries(options.routes ?? {})) {
-    add(route, async ({ req }) => answer(await withBodyRead(req.raw, service.limits.maxBodyBytes)))
+    add(route, async ({ req }) => {
+      const response = await answer(await withBodyRead(req.raw, service.limits.maxBodyBytes))
+      // A copy, since the headers of a fetched response or a redirect cannot be added to.
+      return new Response(response.body, response)
+    })
   }
   for (const [path, allowed] of methods) {
     mounted.all(path, (context) => {

@@ -32,7 +32,7 @@ export class PacketSink implements TableSink {
     this.#tables.push({ name: this.#name, ...cursor })
   }
 
-  finish(): Promise<Uint8Array> {
+  finish(): Promise<Uint8Array<ArrayBuffer>> {
     const cursors = cursorsDataset(this.#tables)
     if (cursors) this.#streamer.writeDataset(cursors)
     return this.#streamer.finalize()

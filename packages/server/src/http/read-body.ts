@@ -3,7 +3,7 @@ import { brotliDecompress, gunzip, inflate } from 'node:zlib'
 import { ValiseError } from '@valise/protocol'
 import { messageOf } from '@valise/protocol/internal'
 
-const MOST_DISCARDED = 64 * 2 ** 20
+const MOST_DISCARDED = 256 * 2 ** 20
 
 const inflaters = new Map([
   ['gzip', promisify(gunzip)],
@@ -67,30 +67,42 @@ export async function withBodyRead(request: Request, maxBytes: number): Promise<
 
 async function receive(request: Request, maxBytes: number): Promise<Uint8Array<ArrayBuffer>> {
   const announced = Number(request.headers.get('content-length'))
-  if (announced > maxBytes) throw tooLarge(maxBytes)
-  const chunks: Uint8Array[] = []
-  let length = 0
+  let body: Uint8Array<ArrayBuffer> | undefined
   try {
-    for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
-      length += chunk.length
-      if (length > maxBytes) break
-      chunks.push(chunk)
-    }
+    // HTTP itself holds a body to the length that it announces.
+    if (!announced) body = await upTo(request, maxBytes)
+    else if (announced <= maxBytes) body = new Uint8Array(await request.arrayBuffer())
   } catch (cause) {
     throw new ValiseError('incomplete-body', INCOMPLETE, { cause })
   }
-  if (length > maxBytes) {
-    discard(request.body!).catch(() => {})
+  if (!body || body.length > maxBytes) {
+    discard(request).catch(() => {})
     throw tooLarge(maxBytes)
   }
-  if (length === 0 && announced > 0) throw new ValiseError('incomplete-body', INCOMPLETE)
+  if (body.length === 0 && announced > 0) throw new ValiseError('incomplete-body', INCOMPLETE)
+  return body
+}
+
+/** A body of unknown length, or `undefined` as soon as it proves too long. */
+async function upTo(
+  { body }: Request,
+  maxBytes: number,
+): Promise<Uint8Array<ArrayBuffer> | undefined> {
+  if (!body) return new Uint8Array()
+  const chunks: Uint8Array[] = []
+  let length = 0
+  for await (const chunk of body.values({ preventCancel: true })) {
+    length += chunk.length
+    if (length > maxBytes) return undefined
+    chunks.push(chunk)
+  }
   return Buffer.concat(chunks, length)
 }
 
 /** Dropping the connection at once would keep a client that is still sending from the refusal. */
-async function discard(body: ReadableStream<Uint8Array>): Promise<void> {
+async function discard({ body }: Request): Promise<void> {
   let length = 0
-  for await (const chunk of body) {
+  for await (const chunk of body ?? []) {
     length += chunk.length
     if (length > MOST_DISCARDED) return
   }

@@ -1,7 +1,7 @@
 import { ValiseError, type Batch } from '@valise/protocol'
 import { failuresDataset, valueToJson } from '@valise/protocol/internal'
 import type { DataStreamer } from '@valise/streamer'
-import type { Session } from '../access/session.js'
+import type { Identity } from '../access/session.js'
 import { outputFields } from '../commands/run-command.js'
 import { parseArguments } from '../service/bind-parameter.js'
 import type { DataService } from '../service/data-service.js'
@@ -13,8 +13,10 @@ import { readBody, readJsonBody } from './read-body.js'
 import { reply, replyJson } from './reply.js'
 import { tableRequestOfUrl } from './table-request-of-url.js'
 
+const ALWAYS_READ_CELLS = 1_000_000
+
 /** One authenticated request. */
-export interface Exchange<S extends Session> {
+export interface Exchange<S extends Identity> {
   readonly request: Request
   readonly query: URLSearchParams
   /** The path's `:name`, decoded. */
@@ -25,7 +27,7 @@ export interface Exchange<S extends Session> {
   readonly keepAliveMs: number
 }
 
-type Route = <S extends Session>(exchange: Exchange<S>) => Promise<Response>
+type Route = <S extends Identity>(exchange: Exchange<S>) => Promise<Response>
 
 export const serviceRoutes: Readonly<Record<string, Route>> = {
   async 'GET /schema'({ request, query, transport }) {
@@ -75,7 +77,7 @@ export const serviceRoutes: Readonly<Record<string, Route>> = {
   },
 }
 
-async function sendTables<S extends Session>(
+async function sendTables<S extends Identity>(
   { request, transport, formats }: Exchange<S>,
   tables: unknown,
 ): Promise<Response> {
@@ -86,7 +88,7 @@ async function sendTables<S extends Session>(
 }
 
 /** All that can be wrong with the request is found here, before anything is applied. */
-async function receiveBatch<S extends Session>({
+async function receiveBatch<S extends Identity>({
   request,
   query,
   service,
@@ -98,12 +100,19 @@ async function receiveBatch<S extends Session>({
   }
   const reader = formats.reader(request)
   const writer = formats.writer(request, reader)
-  const { maxBodyBytes } = service.limits
+  const { maxBodyBytes, maxChanges } = service.limits
   reader.maxPacketSize = Math.min(reader.maxPacketSize, maxBodyBytes)
+  // One bit of a packet can stand for a NULL, so a small body could still fill the memory.
+  const widest = Math.max(1, ...service.schema.tables.map(({ fields }) => fields.length))
+  reader.maxCells = Math.min(reader.maxCells, Math.max(maxChanges * widest, ALWAYS_READ_CELLS))
   await reader.initializeRead(await readBody(request, maxBodyBytes))
   if (reader.deltaCount === 0 && reader.datasetCount > 0) {
     throw new ValiseError('invalid-packet', 'The packet holds tables but no deltas. Send changes.')
   }
-  const deltas = reader.deltaNames.map((name) => reader.readDelta(name))
+  const deltas = reader.deltaNames.map((name) => {
+    const delta = reader.readDelta(name)
+    reader.maxCells -= delta.changes.length * delta.fields.length
+    return delta
+  })
   return { batch: { deltas, onError }, writer }
 }

@@ -1,6 +1,7 @@
 import { where, type TableRequest, type TableSchema } from '@valise/protocol'
 import { describeDatabases, postgres, type TestDatabase } from '@valise/test-support/databases'
 import { rowsOf, serviceOver } from '@valise/test-support/services'
+import fc from 'fast-check'
 import { CamelCasePlugin, ParseJSONResultsPlugin, sql } from 'kysely'
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest'
 import type { DataService } from '../index.js'
@@ -15,6 +16,7 @@ const SETUP = String.raw`
   alter table large add primary key (id);
   create table "odd ""one""" ("__proto__" text primary key, "t" int, "c0" int);
   insert into "odd ""one""" values ('b', 1, 2), ('a', 3, null);
+  create table words (id int primary key, a text collate "POSIX", b varchar collate "C");
   create table exact (id int primary key, big int8, amount numeric, at timestamp,
     instant timestamptz, ratio float8, flag bool, bytes bytea, note text, uid uuid);
   insert into exact values
@@ -87,6 +89,16 @@ describeDatabases('reading', (engine) => {
       ],
       [7, ...Array(9).fill(null)],
     ])
+  })
+
+  it('gives any text exactly, whatever control characters it holds', async () => {
+    const unit = fc.constantFrom('\x01', '\x02', 's', 'm', 'é', '😀', '\\')
+    const texts = fc.sample(fc.option(fc.string({ unit, maxLength: 4 })), { seed: 1, numRuns: 400 })
+    const rows = texts.map((value, at) => [at, value, texts.at(at - 1)])
+    await sql`insert into words values ${sql.join(rows.map((row) => sql`(${sql.join(row)})`))}`.execute(
+      database.db,
+    )
+    expect(await read({ name: 'words' })).toEqual(rows)
   })
 
   it('orders by the key, which also breaks ties', async () => {

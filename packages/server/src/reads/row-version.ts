@@ -2,7 +2,7 @@ import { sql, type Kysely, type RawBuilder } from 'kysely'
 import type { Selection } from './selection.js'
 
 export interface RowVersion {
-  /** Text that changes whenever the row does. */
+  /** The text of a number that changes whenever the row does, and that a double holds exactly. */
   readonly text: RawBuilder<unknown>
   /** Says what the versions are, since those of one table mean nothing for another. */
   readonly kind: string
@@ -16,7 +16,10 @@ export async function rowVersion(db: Kysely<unknown>, selection: Selection): Pro
   const oid = selection.table.sql === undefined && (await storedTable(db, selection))
   if (oid) return { text: sql`t.xmin::text`, kind: `xmin of ${oid}` }
   const row = sql.join(selection.fields.map((field) => selection.text(field)))
-  return { text: sql`hashtextextended(row(${row})::text collate "C", 0)::text`, kind: 'hash' }
+  return {
+    text: sql`(hashtextextended(row(${row})::text collate "C", 0) >> 11)::text`,
+    kind: 'hash',
+  }
 }
 
 /** The table's id, if all its rows have an `xmin` that this role may read. */

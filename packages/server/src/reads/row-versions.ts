@@ -1,5 +1,11 @@
 import type { Dataset, Field, Value } from '@valise/protocol'
-import { compositeKey, RowDigests, type Column, type ValueKey } from '@valise/protocol/internal'
+import {
+  buildColumn,
+  compositeKey,
+  RowDigests,
+  type Column,
+  type ValueKey,
+} from '@valise/protocol/internal'
 
 /** How far a table may outgrow its cursor's buckets, or fall short of them, before it gets new ones. */
 const MOST_DRIFT = 4
@@ -30,8 +36,10 @@ export class RowVersions {
 
   /** Takes a piece that holds the key's fields, and the version as its last. */
   add({ fields, columns, rowCount }: Dataset): void {
-    const keys = this.#keyFields.map((field) => columns[fields.indexOf(field)]!)
-    this.#parts.push({ rowCount, keys, versions: columns.at(-1)! })
+    const copy = (at: number): Column =>
+      buildColumn(fields[at]!, rowCount, (row) => columns[at]!.get(row))
+    const keys = this.#keyFields.map((field) => copy(fields.indexOf(field)))
+    this.#parts.push({ rowCount, keys, versions: copy(fields.length - 1) })
     this.#rowCount += rowCount
   }
 

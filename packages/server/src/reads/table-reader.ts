@@ -8,7 +8,7 @@ import { RowVersions } from './row-versions.js'
 import type { Selection, StatementOptions } from './selection.js'
 import type { TableCursor, TableSink } from './table-sink.js'
 
-const versionField: Field = { name: 'valise.version', dataType: 'Memo' }
+const versionField: Field = { name: 'valise.version', dataType: 'Float' }
 
 /** After this share of the limit on rows, the database is asked whether the rest will fit. */
 const SHARE_BEFORE_COUNTING = 0.1

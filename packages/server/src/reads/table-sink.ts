@@ -25,7 +25,6 @@ export class TableCollector implements TableSink {
 
   end(cursor: TableCursor): void {
     const [empty, ...pieces] = this.#pieces
-    const dataset = pieces.length === 1 ? pieces[0]! : concatDatasets(empty!, ...pieces)
-    this.tables.push({ dataset, ...cursor })
+    this.tables.push({ dataset: concatDatasets(empty!, ...pieces), ...cursor })
   }
 }

@@ -147,7 +147,7 @@ describeDatabases('a service', (engine) => {
     })
     expect(log.at(-1)).toMatchObject({
       level: 'error',
-      error: { message: 'password is not a function' },
+      error: { cause: { message: 'password is not a function' } },
     })
     service.on('validateDataTableAccess', (event) => (event.allowed = false))
     await expect(read()).rejects.toMatchObject({ code: 'forbidden' })
@@ -200,6 +200,32 @@ describeDatabases('a service', (engine) => {
     const last = hints.next()
     await service.close()
     expect((await last).done).toBe(true)
+  })
+
+  it('keeps sessions for every server, until they end or lie idle', async () => {
+    const [here, there] = [(await open()).service.sessions!, (await open()).service.sessions!]
+    const hour = 3_600_000
+    const age = () =>
+      sql`update valise.receipts set created_at = created_at - interval '40 min'`.execute(
+        database.db,
+      )
+    expect(await here.get('key', hour)).toBeUndefined()
+    await here.delete('key')
+    await here.set('key', 'first')
+    await here.set('key', 'ann')
+    for (const _renewal of [1, 2]) {
+      await age()
+      expect(await there.get('key', hour)).toBe('ann')
+    }
+    await age().then(age)
+    expect(await there.get('key', hour)).toBeUndefined()
+    await here.set('key', 'bo')
+    expect([await there.get('key', hour), await there.get('other', hour)]).toEqual([
+      'bo',
+      undefined,
+    ])
+    await there.delete('key')
+    expect(await here.get('key', hour)).toBeUndefined()
   })
 
   it('finishes the calls under way when it closes, and refuses new ones', async () => {

@@ -6,7 +6,8 @@ import type { AccessPolicy } from '../access/access-policy.js'
 import { parseLoginString } from '../access/parse-login-string.js'
 import { checkedSession, resolvePolicy } from '../access/resolve-policy.js'
 import { Rights } from '../access/rights.js'
-import type { Session } from '../access/session.js'
+import type { Identity, Session } from '../access/session.js'
+import { sessionStore, type SessionStore } from '../access/session-store.js'
 import { ChangeHints } from '../changes/change-hints.js'
 import { retentionOf } from '../receipts/purge-receipts.js'
 import type { UpdateOptions } from '../updates/update-context.js'
@@ -25,11 +26,13 @@ import { ServiceTransport } from './service-transport.js'
  * Serves a schema's tables and commands from a database, under an access policy. It keeps no state
  * between calls, so any number can run against one database.
  */
-export class DataService<S extends Session = Session> {
+export class DataService<S extends Identity = Session> {
   /** The whole schema, with what clients may not see. */
   readonly schema: Schema
   readonly limits: Limits
   readonly logger: Logger
+  /** Where logins can be kept for every server to see. Missing if the service keeps no receipts. */
+  readonly sessions?: SessionStore
   readonly #db: Kysely<unknown>
   readonly #options: DataServiceOptions<S>
   readonly #policy: AccessPolicy<S>
@@ -53,6 +56,8 @@ export class DataService<S extends Session = Session> {
     this.limits = resolveLimits(options.limits)
     retentionOf(options.receipts || {})
     this.logger = options.logger ?? jsonLogger({ level: 'warn' })
+    if (options.receipts !== false)
+      this.sessions = sessionStore(this.#db, (work) => this.#run(work))
     for (const processor of options.processors ?? []) this.#adopt(processor)
     const names = this.schema.tables.map(({ name }) => name)
     this.#hints = new ChangeHints(this.#db, names, this.logger)

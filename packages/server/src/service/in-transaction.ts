@@ -1,5 +1,5 @@
 import type { ProcessingContext } from '@valise/business-processor'
-import { pinSettings } from '@valise/business-processor/internal'
+import { pinnedSettings } from '@valise/business-processor/internal'
 import { sql, type IsolationLevel } from 'kysely'
 import { contextFor } from '../updates/context-for.js'
 import type { Call } from './call.js'
@@ -14,10 +14,9 @@ export function inTransaction<S, Result>(
   return (isolationLevel ? builder.setIsolationLevel(isolationLevel) : builder).execute(
     async (transaction) => {
       const timeout = String(call.limits.statementTimeoutMs)
-      await pinSettings(transaction)
-      await sql`select set_config('statement_timeout', ${timeout}, true)`.execute(
-        transaction.withoutPlugins(),
-      )
+      // Compiling a wide select list takes longer than it saves.
+      await sql`select ${pinnedSettings}, set_config('jit', 'off', true),
+        set_config('statement_timeout', ${timeout}, true)`.execute(transaction.withoutPlugins())
       await call.onTransaction?.(transaction)
       return work(contextFor(call, transaction))
     },

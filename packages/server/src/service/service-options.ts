@@ -2,7 +2,7 @@ import type { BusinessProcessor } from '@valise/business-processor'
 import type { Schema } from '@valise/protocol'
 import type { IsolationLevel, Kysely } from 'kysely'
 import type { AccessPolicy } from '../access/access-policy.js'
-import type { Session } from '../access/session.js'
+import type { Identity, Session } from '../access/session.js'
 import type { ReceiptOptions } from '../updates/update-context.js'
 import type { Limits } from './limits.js'
 import type { Logger } from './logger.js'
@@ -10,7 +10,7 @@ import type { Logger } from './logger.js'
 /** A Kysely instance over PostgreSQL, whatever the types of its tables. */
 export type AnyKysely = Pick<Kysely<unknown>, 'destroy' | 'introspection' | 'isTransaction'>
 
-export interface DataServiceOptions<S extends Session = Session> {
+export interface DataServiceOptions<S extends Identity = Session> {
   /** From `connect`, or the application's own. The service never closes it. */
   readonly db: AnyKysely
   readonly schema: Schema
