@@ -8,15 +8,19 @@ import {
   type Edit,
   type WriteBench,
 } from '@valise/test-support/write-bench'
+import { startPgBouncer } from '@valise/test-support/pgbouncer'
+import { findProgram } from '@valise/test-support/requirements'
 import { sql } from 'kysely'
 import { describe, expect, it, vi } from 'vitest'
 import {
+  connect,
   DataService,
   type DataServiceOptions,
   type TableGrant,
   type UpdateOptions,
 } from '../index.js'
 
+const pgbouncer = findProgram('pgbouncer')
 const logger = { info() {}, warn() {}, error: vi.fn() }
 
 async function serve(
@@ -646,4 +650,33 @@ describe('applyBatch beside other connections', () => {
     off()
     await accept({ t: [...args[0].t] }, args[1])
   })
+
+  it.skipIf(!pgbouncer).each([false, true])(
+    'works behind PgBouncer in transaction mode (prepareCommands: %s)',
+    async (prepareCommands) => {
+      const bouncer = await startPgBouncer(pgbouncer!, bench.database.url!)
+      const db = connect(bouncer.url)
+      try {
+        const { service, accept } = await serve(bench, FOLDERS, { db })
+        service.processor('folder').prepareCommands = prepareCommands
+        const add = (n: number) =>
+          accept(
+            {
+              folder: [
+                { insert: { id: -1, name: `a${n}` } },
+                { insert: { name: `b${n}`, parent: -1 } },
+              ],
+            },
+            { id: `batch ${n}` },
+          )
+        await Promise.all(Array.from({ length: 12 }, (_, at) => add(at % 6)))
+        expect(await bench.query('select count(*) as rows, count(parent) from folder')).toEqual([
+          '12 6',
+        ])
+      } finally {
+        await db.destroy()
+        await bouncer.stop()
+      }
+    },
+  )
 })
