@@ -1,7 +1,7 @@
 import { copyObject } from '../model/copy-object.js'
 import type { EcmaScriptObject } from '../model/ecma-script-object.js'
 import { NativeFunction } from '../model/functions/native-function.js'
-import { call } from '../model/functions/task.js'
+import { call, type Routine } from '../model/functions/task.js'
 import { HIDDEN, PropertyValue } from '../model/property-value.js'
 import { isCallable, type ScriptValue } from '../model/script-value.js'
 import { toObject, toPropertyName } from '../runtime/conversions.js'
@@ -25,10 +25,17 @@ export function missingMethod(object: EcmaScriptObject, name: string): ScriptVal
   const handler = object.get('op_MissingMethod')
   if (!isCallable(handler)) return undefined
   return new NativeFunction(object.root, name, 0, {
-    *routine(root, _self, args) {
-      const originalArgs = root.createArray(args)
-      originalArgs.store('Count', PropertyValue.data(args.length, HIDDEN))
-      return yield call(handler, object, [name, originalArgs])
-    },
+    routine: (_root, _self, args) => forward(handler, object, name, args),
   })
+}
+
+function* forward(
+  handler: EcmaScriptObject,
+  object: EcmaScriptObject,
+  name: string,
+  args: readonly ScriptValue[],
+): Routine {
+  const originalArgs = object.root.createArray(args)
+  originalArgs.store('Count', PropertyValue.data(args.length, HIDDEN))
+  return yield call(handler, object, [name, originalArgs])
 }

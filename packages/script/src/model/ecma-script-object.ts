@@ -79,7 +79,7 @@ export class EcmaScriptObject {
   /** The own property names, enumerable or not, in ECMAScript's order. */
   get names(): string[] {
     if (this.#bag === undefined && this.#lazy === undefined) return []
-    this.root.budget.step(8 + 12 * this.values.size)
+    this.root.budget.step(8 + 30 * this.values.size)
     return inPropertyOrder(this.values.keys())
   }
 
@@ -304,6 +304,7 @@ export class EcmaScriptObject {
   /** @internal Puts a complete property into the bag. */
   store(name: string, property: PropertyValue): void {
     this.root.budget.allocate(PROPERTY_BYTES + name.length)
+    this.root.budget.step(8)
     this.#openBag().set(name, property)
   }
 

@@ -6,7 +6,7 @@ import type { GlobalObject } from '../model/global-object.js'
 export function compileOnDemand<T>(root: GlobalObject, source: string, compile: () => T): T {
   const { budget } = root
   budget.cap('sourceLength', source.length)
-  budget.step(300 + 60 * source.length)
+  budget.step(300 + 100 * source.length)
   budget.allocate(512 + 128 * source.length)
   try {
     return compile()

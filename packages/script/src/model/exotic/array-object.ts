@@ -38,7 +38,7 @@ export class ArrayObject extends EcmaScriptObject {
   }
 
   override get names(): string[] {
-    this.root.budget.step(12 * this.#items.length)
+    this.root.budget.step(30 * this.#items.length)
     const rest = super.names
     const firstName = rest.findIndex((name) => arrayIndex(name) < 0)
     rest.splice(firstName < 0 ? rest.length : firstName, 0, 'length')

@@ -18,7 +18,7 @@ export class StringObject extends EcmaScriptObject {
   }
 
   override get names(): string[] {
-    this.root.budget.step(12 * this.value.length)
+    this.root.budget.step(30 * this.value.length)
     return Array.from({ length: this.value.length }, (_, index) => `${index}`).concat(super.names)
   }
 
