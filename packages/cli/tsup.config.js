@@ -1,3 +1,6 @@
 import { library } from '@valise/config/tsup'
 
-export default library(['index'])
+export default [
+  library(['index'], { clean: ['!command/**'] }),
+  library(['main'], { outDir: 'dist/command', format: ['esm'], dts: false }),
+]
