@@ -103,23 +103,23 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
     const window = await profile.open(site.url)
     const session = await profile.context.newCDPSession(window)
     const origin = new URL(site.url).origin
-    await session.send('Storage.overrideQuotaForOrigin', { origin, quotaSize: 200_000 })
-    const seen = await (
-      await entryOf<typeof Page>(window)
-    ).evaluate(async (page) => {
+    const setQuota = (quotaSize: number) =>
+      session.send('Storage.overrideQuotaForOrigin', { origin, quotaSize })
+    await setQuota(200_000)
+    const tab = await entryOf<typeof Page>(window)
+    const trySave = await tab.evaluateHandle(async (page) => {
       const open = page.opener('db')
       const table = page.numbered('t', 1)
       const briefcase = await page.save(open, table)
-      const stored = async () => page.texts(await (await open()).tableNamed('t'))
-      table.rowAtIndex(0).set('text', Array.from({ length: 100_000 }, Math.random).join())
-      const full = [await page.outcome(briefcase.writeBriefcase()), await stored()]
-      table.rowAtIndex(0).set('text', 'short')
-      return [full, [await page.outcome(briefcase.writeBriefcase()), await stored()]]
+      table.addNewRow({ text: Array.from({ length: 100_000 }, Math.random).join() })
+      return async () => [
+        await page.outcome(briefcase.writeBriefcase()),
+        (await (await open()).tableNamed('t')).rowCount,
+      ]
     })
-    expect(seen).toEqual([
-      ['storage-full', ['row 1']],
-      ['ok', ['short']],
-    ])
+    expect(await trySave.evaluate((save) => save())).toEqual(['storage-full', 1])
+    await setQuota(100_000_000)
+    expect(await trySave.evaluate((save) => save())).toEqual(['ok', 2])
   })
 
   test('has every confirmed save, whole, after the browser is killed among saves', async () => {
