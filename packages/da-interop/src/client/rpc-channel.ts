@@ -80,7 +80,7 @@ export class RpcChannel {
     } catch (cause) {
       if (ok) throw cause
       const message = `The server answered with status ${status} and no Data Abstract message. The URL should be its endpoint, such as /bin or /json.`
-      throw new ValiseError('unexpected-reply', message, { status, cause })
+      throw new ValiseError('http-error', message, { status, cause })
     }
   }
 }
