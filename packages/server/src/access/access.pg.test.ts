@@ -190,6 +190,18 @@ it.each([
   expect(log).toMatchObject([{ level: 'error', error: { code: 'invalid-policy' } }])
 })
 
+it('shows nothing when a session lacks the value that its row filter needs', async () => {
+  const { read } = await granted(
+    {},
+    {
+      grants: ({ shop }) => ({
+        tables: { staff: { read: true, where: where('owner', '=', shop as string) } },
+      }),
+    },
+  )
+  await expect(read({ name: 'staff' })).rejects.toMatchObject({ code: 'internal-error' })
+})
+
 it('holds writes to the grant', async () => {
   const { transport } = await granted(clerk)
   const update = async (field: string, row: number, from: string, to: string) => {

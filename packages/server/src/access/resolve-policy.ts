@@ -1,5 +1,5 @@
-import { ValiseError } from '@valise/protocol'
-import type { AccessPolicy } from './access-policy.js'
+import { ValiseError, type Schema } from '@valise/protocol'
+import type { AccessPolicy, Grants } from './access-policy.js'
 import type { Identity } from './session.js'
 
 const open: AccessPolicy<Identity> = {
@@ -18,6 +18,20 @@ export function resolvePolicy<S extends Identity>(
   if (typeof access?.grants === 'function') return access
   const message = `A DataService needs "access": a policy with a grants function, or 'open' to let anyone do anything.`
   throw new ValiseError('invalid-option', message)
+}
+
+/** A policy may throw to turn a caller away. A bad value or name is its own fault, not theirs. */
+export async function grantsOf<S extends Identity>(
+  policy: AccessPolicy<S>,
+  session: S,
+  schema: Schema,
+): Promise<Grants> {
+  try {
+    return (await policy.grants(session, schema)) ?? {}
+  } catch (cause) {
+    if (!(cause instanceof ValiseError) || !cause.code.match(/^(?:invalid|unknown)-/)) throw cause
+    throw new ValiseError('invalid-policy', "The policy's grants function failed.", { cause })
+  }
 }
 
 /** What a policy returned, if it is a session. Throws `unauthenticated` if it returned nothing. */

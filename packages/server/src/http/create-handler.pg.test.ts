@@ -111,7 +111,7 @@ describe.each(streamers.map((streamer) => [streamer.contentType, streamer] as co
     it('applies a batch once, and answers in its format with its failures', async () => {
       const { post } = await serve()
       const body = await format.writeDeltaPacket(inserts(type, type))
-      for (const _attempt of [1, 2]) {
+      for (let attempt = 0; attempt < 2; attempt++) {
         const packet = await opened(
           await post('/updates?onError=continue', body, {
             'content-type': type,
@@ -271,6 +271,32 @@ it('says that a refused batch was not applied only when it has no receipt', asyn
   expect(await problemOf(post('/updates', other, key('d')))).toMatchObject({
     status: 422,
     code: 'batch-mismatch',
+  })
+})
+
+it('stops decoding a small packet that stands for a vast batch', async () => {
+  const { post } = await serve({}, { limits: { maxChanges: 10 } })
+  const fields = Array.from({ length: 1000 }, (_, at) => ({
+    name: `f${at}`,
+    dataType: 'Integer' as const,
+  }))
+  const nulls = fields.map(() => null)
+  const changes = inserts(...Array(600).fill('')).changes.map((change) => ({
+    ...change,
+    type: 'delete' as const,
+    oldValues: nulls,
+    newValues: nulls,
+  }))
+  const writer = new Bin2DataStreamer()
+  writer.initializeWrite()
+  for (const name of ['a', 'b']) writer.writeDelta({ name, fields, keyFields: [], changes })
+  const refusal = await problemOf(
+    post('/updates', await writer.finalize(), { 'content-type': writer.contentType }),
+  )
+  expect(refusal).toMatchObject({
+    status: 413,
+    applied: false,
+    detail: expect.stringContaining('more values'),
   })
 })
 

@@ -38,7 +38,7 @@ export function createHandler<S extends Identity>(
   options: HandlerOptions = {},
 ): Handler {
   const { basePath = '/', keepAliveMs = 15_000 } = options
-  const formats = new PacketFormats(options.streamers)
+  const formats = new PacketFormats(service.limits.maxBodyBytes, options.streamers)
   const app = new Hono<Env>()
   const refuse = (context: Context<Env>, cause: unknown): Response => {
     const error = reportedError(cause, service.logger)

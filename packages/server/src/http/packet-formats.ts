@@ -10,8 +10,9 @@ export class PacketFormats {
   readonly #streamers = new Map<string, DataStreamer>()
 
   /** Each of `streamers` takes the place of the standard one for its media type, or adds one. */
-  constructor(streamers: readonly DataStreamer[] = []) {
-    const standard = [new JsonDataStreamer(), new Bin2DataStreamer(), new XmlDataStreamer()]
+  constructor(maxBodyBytes: number, streamers: readonly DataStreamer[] = []) {
+    const xml = new XmlDataStreamer({ maxInflatedSize: maxBodyBytes })
+    const standard = [new JsonDataStreamer(), new Bin2DataStreamer(), xml]
     for (const streamer of [...standard, ...streamers]) {
       this.#streamers.set(mediaType(streamer.contentType), streamer)
     }

@@ -9,11 +9,10 @@ import type { ServiceTransport } from '../service/service-transport.js'
 import { eventStream } from './event-stream.js'
 import type { PacketFormats } from './packet-formats.js'
 import { PacketSink } from './packet-sink.js'
-import { readBody, readJsonBody } from './read-body.js'
+import { readJsonBody } from './read-body.js'
+import { readDeltas } from './read-deltas.js'
 import { reply, replyJson } from './reply.js'
 import { tableRequestOfUrl } from './table-request-of-url.js'
-
-const ALWAYS_READ_CELLS = 1_000_000
 
 /** One authenticated request. */
 export interface Exchange<S extends Identity> {
@@ -100,19 +99,6 @@ async function receiveBatch<S extends Identity>({
   }
   const reader = formats.reader(request)
   const writer = formats.writer(request, reader)
-  const { maxBodyBytes, maxChanges } = service.limits
-  reader.maxPacketSize = Math.min(reader.maxPacketSize, maxBodyBytes)
-  // One bit of a packet can stand for a NULL, so a small body could still fill the memory.
-  const widest = Math.max(1, ...service.schema.tables.map(({ fields }) => fields.length))
-  reader.maxCells = Math.min(reader.maxCells, Math.max(maxChanges * widest, ALWAYS_READ_CELLS))
-  await reader.initializeRead(await readBody(request, maxBodyBytes))
-  if (reader.deltaCount === 0 && reader.datasetCount > 0) {
-    throw new ValiseError('invalid-packet', 'The packet holds tables but no deltas. Send changes.')
-  }
-  const deltas = reader.deltaNames.map((name) => {
-    const delta = reader.readDelta(name)
-    reader.maxCells -= delta.changes.length * delta.fields.length
-    return delta
-  })
+  const deltas = await readDeltas(request, reader, service)
   return { batch: { deltas, onError }, writer }
 }

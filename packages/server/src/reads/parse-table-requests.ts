@@ -3,6 +3,9 @@ import { describeValue } from '@valise/protocol/internal'
 import { parseArguments } from '../service/bind-parameter.js'
 import type { Limits } from '../service/limits.js'
 
+/** As many as a table has columns. */
+const MOST_SORT_KEYS = 1600
+
 /** Checks the shape of what came from outside. A misspelt member is refused, not ignored. */
 export function parseTableRequests(requests: unknown, limits: Limits): TableRequest[] {
   if (!Array.isArray(requests)) throw invalid('"tables"', requests, 'an array of requests')
@@ -25,7 +28,7 @@ function parseTableRequest(request: unknown, maxDepth: number): TableRequest {
     name: text('"name"', name),
     ...(select !== undefined && { select: fieldNames(select) }),
     ...(where !== undefined && { where: parseWhere(where, { maxDepth }) }),
-    ...(orderBy !== undefined && { orderBy: [orderBy].flat().map(sortKey) }),
+    ...(orderBy !== undefined && { orderBy: sortKeys([orderBy].flat()) }),
     ...(maxRecords !== undefined && { maxRecords: count('"maxRecords"', maxRecords) }),
     ...(offset !== undefined && { offset: count('"offset"', offset) }),
     ...(parameters !== undefined && { parameters: parseArguments(parameters) }),
@@ -38,6 +41,11 @@ function fieldNames(select: unknown): string[] {
     throw invalid('"select"', select, 'an array of one or more field names')
   }
   return select.map((name) => text('A field in "select"', name))
+}
+
+function sortKeys(keys: readonly unknown[]): SortKey[] {
+  if (keys.length <= MOST_SORT_KEYS) return keys.map(sortKey)
+  throw new ValiseError('limit-exceeded', `"orderBy" takes at most ${MOST_SORT_KEYS} keys.`)
 }
 
 function sortKey(key: unknown): SortKey {

@@ -45,6 +45,11 @@ const tables: TableSchema[] = [
     sql: 'select v.id, c.name as city from visit v join city c on c.id = v.city_id where {WHERE}',
     fields: [id, text('city')],
   },
+  {
+    name: 'ranked',
+    sql: 'select id, rank() over (order by lower(name)) from city -- order by',
+    fields: [id],
+  },
   { name: 'mistyped', source: { table: 'city' }, fields: [{ name: 'name', dataType: 'Integer' }] },
 ]
 
@@ -103,6 +108,7 @@ describeDatabases('reading', (engine) => {
 
   it('orders by the key, which also breaks ties', async () => {
     expect(await ids({ name: 'city' })).toEqual([1, 2, 3, 4])
+    expect(await ids({ name: 'ranked' })).toEqual([1, 2, 3, 4])
     expect(await ids({ name: 'city', orderBy: { field: 'country', descending: true } })).toEqual([
       2, 3, 1, 4,
     ])

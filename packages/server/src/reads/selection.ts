@@ -78,7 +78,7 @@ export class Selection {
         : this.#column(field)
       return descending ? sql`${value} desc` : value
     })
-    const hasOwnOrder = asked.length === 0 && /\border\s+by\b/i.test(this.table.sql ?? '')
+    const hasOwnOrder = asked.length === 0 && endsInOrder(this.table.sql ?? '')
     return hasOwnOrder ? [] : [...asked, ...key.map((field) => this.#column(field))]
   }
 
@@ -101,6 +101,12 @@ export class Selection {
   #column(field: Field): RawBuilder<unknown> {
     return columnOf(this.table, field)
   }
+}
+
+/** Whether a statement sorts its result, and not just a window, an aggregate or a subquery. */
+function endsInOrder(statement: string): boolean {
+  const outer = statement.replace(/'[^']*'|--.*|\([^()']*\)/g, ' ')
+  return outer === statement ? /\border\s+by\b/i.test(outer) : endsInOrder(outer)
 }
 
 /** Types that PostgreSQL cannot sort, which go by their text. */

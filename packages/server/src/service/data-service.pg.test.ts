@@ -1,4 +1,4 @@
-import { where, type Command } from '@valise/protocol'
+import { where, type Command, type Transport } from '@valise/protocol'
 import { describeDatabases, postgres, type TestDatabase } from '@valise/test-support/databases'
 import { startPostgres } from '@valise/test-support/postgres-server'
 import { rowsOf, serviceOver } from '@valise/test-support/services'
@@ -37,6 +37,8 @@ const commands: Command[] = [
   { name: 'broken', sql: 'select secret_column from account' },
 ]
 const session = { userId: 'ann' }
+const hintsOf = (transport: Required<Transport>) =>
+  transport.watch(new AbortController())[Symbol.asyncIterator]()
 const balances = async ({ db }: TestDatabase) =>
   (
     await sql<{ n: string }>`select balance::text as n from account order by id`.execute(db)
@@ -192,7 +194,7 @@ describeDatabases('a service', (engine) => {
       schema,
       access: { grants: () => ({ tables: { account: 'read' } }) },
     })
-    const hints = transport.watch({ signal: new AbortController().signal })[Symbol.asyncIterator]()
+    const hints = hintsOf(transport)
     expect((await hints.next()).value).toEqual([])
     await sql`notify valise_changes, '["secret"]'`.execute(database.db)
     await writer.executeCommand('touch', { id: 1 })
@@ -213,7 +215,7 @@ describeDatabases('a service', (engine) => {
     await here.delete('key')
     await here.set('key', 'first')
     await here.set('key', 'ann')
-    for (const _renewal of [1, 2]) {
+    for (let renewal = 0; renewal < 2; renewal++) {
       await age()
       expect(await there.get('key', hour)).toBe('ann')
     }
@@ -271,10 +273,7 @@ describe('on a real server', () => {
     await sql.raw(SETUP).execute(db)
     const { service } = await serviceOver({ db })
     const get = (path: string) => createHandler(service)(new Request(`http://localhost${path}`))
-    const hints = service
-      .transport(session)
-      .watch({ signal: new AbortController().signal })
-      [Symbol.asyncIterator]()
+    const hints = hintsOf(service.transport(session))
     await hints.next()
 
     const unsubscribe = service.on('beforeGetData', () =>

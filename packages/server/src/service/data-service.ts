@@ -4,7 +4,7 @@ import { Emitter, tableNamed } from '@valise/protocol/internal'
 import { sql, type Kysely } from 'kysely'
 import type { AccessPolicy } from '../access/access-policy.js'
 import { parseLoginString } from '../access/parse-login-string.js'
-import { checkedSession, resolvePolicy } from '../access/resolve-policy.js'
+import { checkedSession, grantsOf, resolvePolicy } from '../access/resolve-policy.js'
 import { Rights } from '../access/rights.js'
 import type { Identity, Session } from '../access/session.js'
 import { sessionStore, type SessionStore } from '../access/session-store.js'
@@ -158,7 +158,7 @@ export class DataService<S extends Identity = Session> {
     const { schema, limits, logger } = this
     const { isolationLevel, receipts } = this.#options
     const policy = this.#policy
-    const rights = new Rights(schema, (await policy.grants(session, schema)) ?? {})
+    const rights = new Rights(schema, await grantsOf(policy, session, schema))
     return {
       ...{ db: this.#db, events: this.#events, schema, limits, logger, isolationLevel, receipts },
       ...{ session, userId, rights, signal },
