@@ -120,6 +120,9 @@ importers:
       '@valise/protocol':
         specifier: workspace:^
         version: link:../protocol
+      '@valise/rules':
+        specifier: workspace:^
+        version: link:../rules
       '@valise/streamer':
         specifier: workspace:^
         version: link:../streamer

@@ -1,3 +1,3 @@
 import { library } from '@valise/config/tsup'
 
-export default library(['index', 'node'])
+export default library(['index', 'node', 'internal'])

@@ -2,6 +2,7 @@ import { DataTable, type AnyDataTable, type RowInput } from '@valise/datatable'
 import {
   adoptSnapshots,
   checkFillable,
+  descriptionOf,
   markSaved,
   restoreTable,
   snapshotTable,
@@ -11,6 +12,7 @@ import {
 import { ValiseError, type AnyRow } from '@valise/protocol'
 import { describeValue } from '@valise/protocol/internal'
 import { inStorage } from './briefcase-errors.js'
+import { installRules, loadRules } from './install-rules.js'
 import { checkProperties, checkText, mergeProperties } from './properties.js'
 import { loadTogether, type Edition } from './stores/edition.js'
 
@@ -112,8 +114,10 @@ export abstract class Briefcase {
         if (!snapshot) throw this.#unknown(table.name)
         return { table, snapshot }
       })
+      await loadRules(fills.map(({ snapshot }) => descriptionOf(snapshot)))
       tables.forEach(checkFillable)
       for (const { table, snapshot } of fills) restoreTable(snapshot, table)
+      installRules(tables)
     })
   }
 
@@ -156,8 +160,10 @@ export abstract class Briefcase {
           (name) => tables.get(name)?.version !== before.tables.get(name)?.version,
         ),
       )
+      await loadRules([...snapshots.values()].map(descriptionOf))
       const held = [...this.#held.values()].filter(({ name }) => snapshots.has(name))
       adoptSnapshots(held.map((table) => [table, snapshots.get(table.name)!]))
+      installRules(held)
       mergeProperties(this.properties, before.properties, edition.properties)
       this.#edition = edition
       return true

@@ -10,7 +10,7 @@ import type {
 import { applyChanges, type ApplyOptions, type ApplyResult } from './apply/apply-changes.js'
 import { plainKeeper } from './apply/keeper.js'
 import { openTransport, type AdapterOptions } from './connection.js'
-import { describeTables } from './fetch/describe-tables.js'
+import { describeTables, loadRulesOf } from './fetch/describe-tables.js'
 import { fetchTables, tableRequests } from './fetch/fetch-tables.js'
 import { refreshTables } from './fetch/refresh-tables.js'
 import { inTurn, tableList } from './table-turns.js'
@@ -85,6 +85,7 @@ export class RemoteDataAdapter<Tables extends TableTypes<Tables> = AnyTables> {
         ...options,
         tables: list.map(({ name }) => name),
       })
+      await loadRulesOf(list, schema)
       await refreshTables(this.transport, list, plainKeeper(), options)
       describeTables(list, schema)
     })

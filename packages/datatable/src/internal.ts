@@ -11,6 +11,7 @@ export {
   whileBusy,
 } from './snapshot/snapshot-table.js'
 export type * from './snapshot/table-snapshot.js'
+export { descriptionOf } from './snapshot/table-state.js'
 export * from './sync/batch.js'
 export type { FrozenBatch, TableDescription } from './sync/origin.js'
 export { planBatch, type BatchPlan } from './sync/plan-batch.js'

@@ -10,6 +10,7 @@ const SLIPS = [TypeError, RangeError, ReferenceError, SyntaxError, URIError, Agg
  * the system is kept back. What is no fault of the change, such as a deadlock, is thrown again.
  */
 export function refusalFromHandler(error: unknown, target?: TableTarget): Refusal {
+  if (error instanceof Refusal) return error
   const cause = databaseErrorIn(error)
   if (cause && !isRejection(cause)) throw cause
   if (typeof error === 'string') return new Refusal({ code: 'rule' }, error, error)

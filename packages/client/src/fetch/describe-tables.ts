@@ -1,6 +1,12 @@
+import { installRules, loadRules } from '@valise/briefcase/internal'
 import type { DataTable } from '@valise/datatable'
 import { change, type TableDescription } from '@valise/datatable/internal'
 import type { Schema } from '@valise/protocol'
+
+/** Loads what `describeTables` will need to run the tables' rules. */
+export function loadRulesOf(tables: readonly DataTable[], schema: Schema): Promise<void> {
+  return loadRules(tables.map(({ name }) => descriptionIn(schema, name)))
+}
 
 /** Gives each table what the schema says of it, which its briefcase will keep for use offline. */
 export function describeTables(tables: readonly DataTable[], schema: Schema): void {
@@ -12,6 +18,7 @@ export function describeTables(tables: readonly DataTable[], schema: Schema): vo
       core.touch()
     })
   }
+  installRules(tables)
 }
 
 function descriptionIn(schema: Schema, name: string): TableDescription {

@@ -3,7 +3,7 @@ import { refreshRows } from '@valise/datatable/internal'
 import type { CallOptions, TableQuery, TableRequest, Transport } from '@valise/protocol'
 import { parametersToJson } from '@valise/protocol/internal'
 import { requireDistinct } from '../table-turns.js'
-import { describeTables } from './describe-tables.js'
+import { describeTables, loadRulesOf } from './describe-tables.js'
 
 export function tableRequests(specs: readonly (string | TableRequest)[]): TableRequest[] {
   const requests = specs.map((spec) => (typeof spec === 'string' ? { name: spec } : spec))
@@ -36,6 +36,7 @@ export async function fetchTables(
     refreshRows(table.core, data[at]!, '')
     return table
   })
+  await loadRulesOf(tables, schema)
   describeTables(tables, schema)
   makeSiblings(tables)
   return tables

@@ -2,7 +2,7 @@ import type { Briefcase } from '@valise/briefcase'
 import type { DataTable } from '@valise/datatable'
 import type { Transport } from '@valise/protocol'
 import type { ConflictPolicy } from '../apply/failure.js'
-import { describeTables } from '../fetch/describe-tables.js'
+import { describeTables, loadRulesOf } from '../fetch/describe-tables.js'
 import { refreshTables } from '../fetch/refresh-tables.js'
 import { inTurn } from '../table-turns.js'
 import { hasWork, pushChanges } from './push-changes.js'
@@ -95,6 +95,7 @@ export class Rounds {
   async #connect(signal: AbortSignal): Promise<void> {
     const { transport, tables, keeper } = this.#options
     const schema = await transport.getSchema({ tables: tables.map(({ name }) => name), signal })
+    await loadRulesOf(tables, schema)
     await keeper.commit(() => describeTables(tables, schema))
     this.#isConnected = true
   }

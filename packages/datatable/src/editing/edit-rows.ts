@@ -80,7 +80,21 @@ export function postRow(core: TableCore, row: DataTableRow): void {
   const draft = core.drafts.get(row)
   if (!draft) return
   if (!draft.isNew) requireVisible(core, row)
-  if (draft.values.size > 0 || draft.isNew) core.hooks?.beforePost?.(row)
+  if (!core.hooks?.beforePost || (draft.values.size === 0 && !draft.isNew)) {
+    return postDraft(core, row, draft)
+  }
+  // What a rule assigns stays only if the row is posted.
+  const entered = new Map(draft.values)
+  try {
+    core.hooks.beforePost(row)
+    postDraft(core, row, draft)
+  } catch (error) {
+    if (core.drafts.has(row)) core.drafts.set(row, { ...draft, values: entered })
+    throw error
+  }
+}
+
+function postDraft(core: TableCore, row: DataTableRow, draft: Draft): void {
   const before = core.store.record(row.slot)
   const cells = cellsWith(core, before, draft)
   if (draft.isNew) checkNewRow(core, cells)

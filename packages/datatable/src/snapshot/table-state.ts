@@ -71,6 +71,10 @@ export function replacementsIn(snapshot: TableSnapshot): Replacement[] {
   })
 }
 
+export function descriptionOf(snapshot: TableSnapshot): TableDescription {
+  return readState(snapshot).description
+}
+
 export function restoreState(core: TableCore, snapshot: TableSnapshot): void {
   const state = readState(snapshot)
   core.useFullDelta = state.useFullDelta

@@ -8,6 +8,7 @@ import { toCallable, toNumber, toObject, toPrimitive, toText } from '../runtime/
 import { builtinClass, type BuiltinClass } from './builtin-class.js'
 import { paidFor, viaHost } from './host-library.js'
 import { each, method, type Members } from './members.js'
+import { parseAsUtc, UtcDate } from './utc-date.js'
 
 // The host's Date does the calendar's arithmetic, on numbers that have been converted here.
 
@@ -26,7 +27,11 @@ function thisDate(root: GlobalObject, self: ScriptValue): EcmaScriptObject {
 
 function hostDate(root: GlobalObject, self: ScriptValue): Date {
   root.budget.step(CALENDAR_STEPS)
-  return new Date(Number(thisDate(root, self).value))
+  return dateAt(root, Number(thisDate(root, self).value))
+}
+
+function dateAt(root: GlobalObject, time: number): Date {
+  return root.utc ? new UtcDate(time) : new Date(time)
 }
 
 /** At least one and at most `count` arguments. The host's functions take any number of them. */
@@ -38,12 +43,15 @@ function toNumbers(root: GlobalObject, args: readonly ScriptValue[], count: numb
 function parse(root: GlobalObject, text: string): number {
   root.budget.flatten(text)
   root.budget.step(CALENDAR_STEPS + text.length)
-  return Date.parse(text)
+  return root.utc ? parseAsUtc(text) : Date.parse(text)
 }
 
 function timeFrom(root: GlobalObject, args: readonly ScriptValue[]): number {
   if (args.length === 0) return Date.now()
-  if (args.length > 1) return new Date(...toNumbers(root, args, 7)).getTime()
+  if (args.length > 1) {
+    const parts = toNumbers(root, args, 7)
+    return root.utc ? Date.UTC(...parts) : new Date(...parts).getTime()
+  }
   const [value] = args
   const primitive = isObject(value) && value.className === 'Date' ? value.value : toPrimitive(value)
   return typeof primitive === 'string' ? parse(root, primitive) : Number(primitive)
@@ -96,7 +104,7 @@ export const dateClass: BuiltinClass = builtinClass({
   arity: 7,
   call(root) {
     root.budget.step(TEXT_STEPS)
-    return paidFor(root, Date())
+    return paidFor(root, dateAt(root, Date.now()).toString())
   },
   construct: (root, args) => wrapTime(root, timeFrom(root, args)),
   statics: {

@@ -27,6 +27,8 @@ export interface RealmOptions {
   readonly allowEval?: boolean
   /** `false` leaves out `HasMember`, `RemoveMember`, `Copy` and `op_MissingMethod`. */
   readonly irScript?: boolean
+  /** Makes a `Date`'s local time UTC in place of the host's, so that it is the same everywhere. */
+  readonly utc?: boolean
 }
 
 /** A realm: the global variables, and a library of its own that is built as it is used. */
@@ -35,6 +37,7 @@ export class GlobalObject extends EcmaScriptObject {
   readonly context: ExecutionContext = new ExecutionContext(this)
   readonly allowEval: boolean
   readonly irScript: boolean
+  readonly utc: boolean
   readonly objectPrototype: EcmaScriptObject
   /** @internal Top-level `let` and `const`, which are no properties of the global object. */
   lexicals: Map<string, { value: ScriptValue; readonly constant: boolean }> | undefined
@@ -52,6 +55,7 @@ export class GlobalObject extends EcmaScriptObject {
     this.className = 'global'
     this.allowEval = options.allowEval ?? false
     this.irScript = options.irScript ?? true
+    this.utc = options.utc ?? false
     this.prototype = this.objectPrototype = this.prototypeOf('Object')
     this.withMembers(globalMembers)
   }

@@ -49,7 +49,7 @@ export async function executeCommand<S>(
 }
 
 async function execute<S>(
-  { events }: Call<S>,
+  { events, commandRules }: Call<S>,
   context: ProcessingContext<S>,
   command: Command,
   parameters: Map<string, Value>,
@@ -60,9 +60,11 @@ async function execute<S>(
   if (!access.allowed) throw new ValiseError('forbidden', `You may not run "${command.name}".`)
 
   const event = { ...context, commandName: command.name, sql: command.sql ?? '', parameters }
+  await refusing(commandRules.emitAsync('beforeExecuteCommand', event))
   await refusing(events.emitAsync('beforeExecuteCommand', event))
   const result = await runCommand(db, command, parameters)
   const { rowsAffected } = result
+  await refusing(commandRules.emitAsync('afterExecuteCommand', { ...event, rowsAffected }))
   await refusing(events.emitAsync('afterExecuteCommand', { ...event, rowsAffected }))
   await refusing(events.emitAsync('beforeCommit', context))
 

@@ -24,13 +24,17 @@ const DATA_TYPES = new Map<string, DataType>([
 /** The modifiers of text and numeric types count the four bytes of a value's header. */
 const HEADER = 4
 
+export function dataTypeOf(databaseType: string): DataType {
+  return DATA_TYPES.get(databaseType) ?? 'WideMemo'
+}
+
 /** A column's data type and what limits its values. Any type not listed travels as its text. */
 export function describeType(
   { type, modifier, labels }: CatalogColumn,
   moneyScale: number,
 ): FieldType {
   if (labels) return { dataType: 'WideString', enumValues: labels }
-  const dataType = DATA_TYPES.get(type) ?? 'WideMemo'
+  const dataType = dataTypeOf(type)
   if (dataType === 'Currency') return { dataType, scale: moneyScale }
   if (type === '"char"') return { dataType, size: 1 }
   if (type === 'name') return { dataType, size: 63 }

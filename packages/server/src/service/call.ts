@@ -9,6 +9,8 @@ import type { ServiceEvents } from './service-events.js'
 export interface Call<S> extends UpdateContext<S> {
   readonly rights: Rights
   readonly events: Emitter<ServiceEvents<S>>
+  /** The scripts around clients' commands. They run before the handlers of `events`. */
+  readonly commandRules: Emitter<ServiceEvents<S>>
   readonly limits: Limits
   readonly logger: Logger
   readonly signal?: AbortSignal

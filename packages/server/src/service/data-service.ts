@@ -10,6 +10,7 @@ import type { Identity, Session } from '../access/session.js'
 import { sessionStore, type SessionStore } from '../access/session-store.js'
 import { ChangeHints } from '../changes/change-hints.js'
 import { retentionOf } from '../receipts/purge-receipts.js'
+import { attachRules } from '../rules/attach-rules.js'
 import type { UpdateOptions } from '../updates/update-context.js'
 import type { Call } from './call.js'
 import { checkStatements } from './check-statements.js'
@@ -38,6 +39,7 @@ export class DataService<S extends Identity = Session> {
   readonly #policy: AccessPolicy<S>
   readonly #events = new Emitter<ServiceEvents<S>>()
   readonly #processors = new Map<string, BusinessProcessor<S>>()
+  readonly #commandRules: Emitter<ServiceEvents<S>>
   readonly #hints: ChangeHints
   readonly #calls = new RunningCalls()
 
@@ -62,6 +64,7 @@ export class DataService<S extends Identity = Session> {
     const names = this.schema.tables.map(({ name }) => name)
     this.#hints = new ChangeHints(this.#db, names, this.logger)
     this.#events.on('afterCommit', ({ tables }) => this.#hints.publish(tables))
+    this.#commandRules = attachRules(this, options.ruleLimits)
   }
 
   /** The processor that applies a table's changes. Throws `unknown-table`. */
@@ -162,6 +165,7 @@ export class DataService<S extends Identity = Session> {
     return {
       ...{ db: this.#db, events: this.#events, schema, limits, logger, isolationLevel, receipts },
       ...{ session, userId, rights, signal },
+      commandRules: this.#commandRules,
       grant: (table) => rights.findTable(table),
       processor: (table) => this.processor(table),
       onTransaction: policy.onTransaction && ((trx) => policy.onTransaction?.(trx, session)),

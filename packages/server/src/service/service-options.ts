@@ -1,5 +1,6 @@
 import type { BusinessProcessor } from '@valise/business-processor'
 import type { Schema } from '@valise/protocol'
+import type { RuleLimits } from '@valise/rules'
 import type { IsolationLevel, Kysely } from 'kysely'
 import type { AccessPolicy } from '../access/access-policy.js'
 import type { Identity, Session } from '../access/session.js'
@@ -19,6 +20,8 @@ export interface DataServiceOptions<S extends Identity = Session> {
   /** Processors of your own, each with its `referencedDataTable`. Other tables get a plain one. */
   readonly processors?: readonly BusinessProcessor<NoInfer<S>>[]
   readonly limits?: Partial<Limits>
+  /** What the schema's scripts may spend on one event. */
+  readonly ruleLimits?: RuleLimits
   /** By default, warnings and errors go to standard error as JSON. */
   readonly logger?: Logger
   /** For updates and commands. The database's own default if left out. */

@@ -1,0 +1,10 @@
+// For Valise's own packages. Nothing here is supported, and any of it may change in any release.
+export { RowObject } from './objects/row-object.js'
+export { ruleBudget } from './scripts/rule-budget.js'
+export { ruleEvents, type RuleEvent, type RuleOwner } from './scripts/rule-events.js'
+export { RuleScript } from './scripts/rule-script.js'
+export { ChangeObject, type RuleChange } from './server/change-object.js'
+export { deltaObject } from './server/delta-object.js'
+export type { RuleDatabase, Select, SelectedRows } from './server/local-data-adapter.js'
+export { RequestRules } from './server/request-rules.js'
+export { fromScriptValue, toScriptValue } from './values/script-values.js'
