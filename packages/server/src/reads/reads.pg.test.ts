@@ -53,12 +53,20 @@ const tables: TableSchema[] = [
   { name: 'mistyped', source: { table: 'city' }, fields: [{ name: 'name', dataType: 'Integer' }] },
 ]
 
+const commands = [
+  {
+    name: 'touch',
+    sql: 'update large set label = label where id = :id returning label',
+    parameters: [{ ...text('label'), direction: 'output' as const }],
+  },
+]
+
 describeDatabases('reading', (engine) => {
   let database: TestDatabase
   let service: DataService
   beforeAll(async () => {
     database = await engine.open(SETUP)
-    ;({ service } = await serviceOver(database, { extra: { tables } }))
+    ;({ service } = await serviceOver(database, { extra: { tables, commands } }))
   })
   afterAll(() => database.close())
   const getData = (...requests: TableRequest[]) =>
@@ -200,6 +208,19 @@ describeDatabases('reading', (engine) => {
     await expect(limited({ maxRows: 12345 }, large, { name: 'city' })).rejects.toThrow('(maxRows)')
     await expect(limited({ maxReplyBytes: 50_000 }, large)).rejects.toThrow('(maxReplyBytes)')
     await expect(limited({ maxTables: 1 }, large, large)).rejects.toThrow('(maxTables)')
+  })
+
+  it('hints at what a command wrote, and a refresh then brings it', async () => {
+    const transport = service.transport({ userId: '' })
+    const [whole] = await getData({ name: 'large', cursor: '' })
+    for await (const hint of transport.watch(new AbortController())) {
+      if (hint.includes('large')) break
+      const result = await transport.executeCommand('touch', { id: 7 })
+      expect(result).toEqual({ rowsAffected: 1, outputs: { label: 'row 7' } })
+    }
+    const rows = await read({ name: 'large', cursor: whole!.cursor })
+    expect(rows).toContainEqual([7, 'row 7'])
+    expect(rows.length).toBeLessThan(50)
   })
 
   it('stops when the signal aborts', async () => {

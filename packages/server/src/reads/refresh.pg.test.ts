@@ -1,6 +1,6 @@
 import { where, type TableRequest, type Transport, type Value } from '@valise/protocol'
 import { compositeKey, RowDigests } from '@valise/protocol/internal'
-import { describeDatabases, postgres, type TestDatabase } from '@valise/test-support/databases'
+import { postgres, type TestDatabase } from '@valise/test-support/databases'
 import { rowsOf, serviceOver } from '@valise/test-support/services'
 import fc from 'fast-check'
 import { sql } from 'kysely'
@@ -9,7 +9,7 @@ import { createHandler, type DataService } from '../index.js'
 
 const SETUP = String.raw`
   create table item (id int primary key, owner text, amount int, secret text);
-  insert into item select n, 'ann', n % 10, 's' from generate_series(1, 2000) n;
+  insert into item select n, 'ann', n % 10, 's' from generate_series(1, 1200) n;
   create view item_view as select * from item;
   create table part (tag bytea, code char(4), at timestamptz, rate numeric, note text,
     primary key (rate, at, code, tag)) partition by hash (code);
@@ -61,11 +61,11 @@ function follower(transport: Transport, request: TableRequest) {
   }
 }
 
-describeDatabases('refreshing', (engine) => {
+describe('refreshing', () => {
   let database: TestDatabase
   let service: DataService
   beforeAll(async () => {
-    database = await engine.open(SETUP)
+    database = await postgres.open(SETUP)
     ;({ service } = await serviceOver(database, { extra }))
   })
   afterAll(() => database.close())

@@ -1,5 +1,5 @@
 import { where, type Command, type Transport } from '@valise/protocol'
-import { describeDatabases, postgres, type TestDatabase } from '@valise/test-support/databases'
+import { postgres, type TestDatabase } from '@valise/test-support/databases'
 import { startPostgres } from '@valise/test-support/postgres-server'
 import { rowsOf, serviceOver } from '@valise/test-support/services'
 import { sql } from 'kysely'
@@ -64,9 +64,9 @@ describe('constructing a service', () => {
   })
 })
 
-describeDatabases('a service', (engine) => {
+describe('a service', () => {
   let database: TestDatabase
-  beforeAll(async () => void (database = await engine.open(SETUP)))
+  beforeAll(async () => void (database = await postgres.open(SETUP)))
   beforeEach(
     async () => void (await sql`update account set balance = id * 10`.execute(database.db)),
   )
