@@ -99,11 +99,16 @@ async function untypedDeltas(packet: Packet, format: PacketFormat): Promise<stri
   const lone = packet.filter(isDelta).filter(({ name }) => !described.has(name))
   const copies = (await readPacket(format, await writePacket(format, lone))).filter(isDelta)
   return lone
-    .filter((delta, at) => !saysTheSame(delta, copies[at]!))
+    .filter((delta, at) => !saysTheSame(delta, copies[at]!) || isRetyped(delta, copies[at]!))
     .map(
       ({ name }) =>
-        `This format cannot name the exact types of delta "${name}". Some values read back in another form, such as a time with no zone, unless the reader has the table's fields.`,
+        `This format cannot name the exact types of delta "${name}". Some values read back in another form, such as text or a time with no zone, unless the reader has the table's fields.`,
     )
+}
+
+function isRetyped(delta: Delta, copy: Delta): boolean {
+  const types = new Map(delta.fields.map(({ name, dataType }) => [name, dataType]))
+  return copy.fields.some(({ name, dataType }) => dataType !== types.get(name))
 }
 
 function sum<Item>(items: readonly Item[], count: (item: Item) => number): number {
