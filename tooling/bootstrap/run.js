@@ -3,16 +3,19 @@ import { spawn } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { pnpm, root } from './workspace.js'
 
-const root = fileURLToPath(new URL('../..', import.meta.url))
-const { packageManager } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
-const pnpm = ['npx', '-y', packageManager]
 // turbo finds pnpm only when pnpm started it.
 const turbo = [...pnpm, 'exec', 'turbo', 'run']
+const buildPackages = [...turbo, 'build', '--filter=./packages/*']
 
 /** Each task's steps. Arguments from the command line go to the last one. */
 const tasks = {
+  // The demo runs on the packages' sources, so only its page needs building.
+  start: [
+    ['node', 'apps/demo/node_modules/vite/bin/vite.js', 'build', 'apps/demo'],
+    ['node', '--conditions=@valise/source', '--import=tsx', 'apps/demo/src/server/main.ts'],
+  ],
   build: [[...turbo, 'build']],
   test: [['vitest', 'run']],
   format: [['prettier', '--write', '--log-level=warn', '.']],
@@ -22,6 +25,12 @@ const tasks = {
     ['eslint', '--max-warnings=0', '.'],
     [...turbo, 'typecheck'],
   ],
+  'check:api': [buildPackages, ['node', 'tooling/checks/public-api.js']],
+  'check:docs': [buildPackages, ['node', 'tooling/checks/docs.js']],
+  'check:packages': [buildPackages, ['node', 'tooling/release/prove-packages.js']],
+  prepare: [buildPackages, ['node', 'tooling/release/bundle-root.js']],
+  changeset: [['changeset']],
+  release: [['node', 'tooling/release/release.js']],
 }
 
 const env = {
@@ -29,6 +38,8 @@ const env = {
   PATH: join(root, 'node_modules', '.bin') + delimiter + process.env.PATH,
   TURBO_TELEMETRY_DISABLED: '1',
 }
+// When npm prepares a git dependency, these would send npx and pnpm to the wrong place.
+for (const name of ['global', 'prefix', 'force']) delete env[`npm_config_${name}`]
 
 async function run([command, ...args]) {
   const shell = process.platform === 'win32'
@@ -60,5 +71,7 @@ if (!Object.hasOwn(tasks, name)) {
   console.error(`Unknown task "${name}". Choose one of: ${Object.keys(tasks).join(', ')}.`)
   process.exit(2)
 }
+// `prepare` is for npm, when it installs this repository from git. pnpm's own install calls it too.
+if (name === 'prepare' && process.env.npm_config_user_agent?.startsWith('pnpm')) process.exit(0)
 await install()
 for (const step of tasks[name]) await run(step === tasks[name].at(-1) ? [...step, ...extra] : step)
