@@ -256,9 +256,6 @@ importers:
       '@valise/protocol':
         specifier: workspace:^
         version: link:../protocol
-      '@valise/rules':
-        specifier: workspace:^
-        version: link:../rules
       '@valise/streamer':
         specifier: workspace:^
         version: link:../streamer
@@ -568,6 +565,10 @@ importers:
       react:
         specifier: ^19.3.1
         version: 19.3.1
+    devDependencies:
+      esbuild:
+        specifier: ^0.27.7
+        version: 0.27.7
 
   tooling/config:
     dependencies:

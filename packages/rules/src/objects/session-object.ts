@@ -1,7 +1,7 @@
 import { ValiseError } from '@valise/protocol'
 import { HostObject } from '@valise/script'
 
-const LARGEST_VALUE = 65_536
+const LARGEST_VALUE = 8192
 
 /** A copy of a session, which scripts may change. */
 export class RuleSession {

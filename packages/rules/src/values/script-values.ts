@@ -80,7 +80,8 @@ const roundings: Partial<Record<ValueKind, (field: Field, input: unknown) => unk
     return formatDateTime(dateTimeOfDate(new Date(Math.round(time / unit) * unit)), form)
   },
   bytes: (_field, input) =>
-    Array.isArray(input) && input.every((byte) => byte === (Number(byte) & 0xff))
+    Array.isArray(input) &&
+    input.every((byte) => typeof byte === 'number' && byte === (byte & 0xff))
       ? Uint8Array.from(input)
       : input,
 }
