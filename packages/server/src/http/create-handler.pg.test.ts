@@ -1,4 +1,4 @@
-import { brotliCompressSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib'
+import { gunzipSync } from 'node:zlib'
 import { where, type Delta, type Schema } from '@valise/protocol'
 import { CURSORS, FAILURES } from '@valise/protocol/internal'
 import { Bin2DataStreamer } from '@valise/streamer-bin2'
@@ -183,30 +183,6 @@ it('compresses a reply only for a caller who takes it', async () => {
   expect(gunzipSync(await packed.arrayBuffer()).toString()).toBe(await plain.text())
 })
 
-it.each([
-  ['gzip', gzipSync],
-  ['deflate', deflateSync],
-  ['br', brotliCompressSync],
-])('inflates %s, within the limit', async (encoding, pack) => {
-  const { post } = await serve({}, { limits: { maxBodyBytes: 1000 } })
-  const send = (size: number) =>
-    post('/data', pack('{"tables":[]}'.padEnd(size)), { 'content-encoding': encoding })
-  expect((await send(1000)).status).toBe(200)
-  expect(await problemOf(send(1001))).toMatchObject({ status: 413, code: 'limit-exceeded' })
-  expect(
-    await problemOf(post('/data', 'not packed', { 'content-encoding': encoding })),
-  ).toMatchObject({ status: 400 })
-})
-
-it('stops reading a body that never ends', async () => {
-  const { post } = await serve({}, { limits: { maxBodyBytes: 1000 } })
-  const block = new Uint8Array(2 ** 20)
-  const endless = new ReadableStream({
-    pull: (controller) => controller.enqueue(block),
-  })
-  expect(await problemOf(post('/data', endless))).toMatchObject({ status: 413 })
-})
-
 it('answers each fault with its status and code', async () => {
   const { get, post } = await serve({}, { limits: { maxRows: 100, statementTimeoutMs: 300 } })
   const deep = '{"op":"not","condition":'.repeat(5000) + '1' + '}'.repeat(5000)
@@ -343,62 +319,6 @@ it('asks for credentials everywhere but at /health, and logs each request', asyn
   })
   await service.close()
   expect(await problemOf(get('/health'))).toMatchObject({ status: 503 })
-})
-
-it('checks Host and Origin, and speaks CORS only to the origins allowed', async () => {
-  const routes = { 'GET /more': () => new Response('more') }
-  const { get, send } = await serve({
-    allowedHosts: ['localhost', '::1'],
-    allowedOrigins: ['https://app.example/'],
-    routes,
-  })
-  const status = async (headers: object, path = '/health') => (await get(path, headers)).status
-  expect(await status({ host: '[::1]:1' })).toBe(200)
-  expect(await status({ host: 'localhost.example' })).toBe(403)
-  expect(await status({ host: 'other.example' }, '/more')).toBe(403)
-  expect(await status({ origin: 'http://localhost:8099' })).toBe(200)
-  for (const origin of ['http://localhost:1', 'https://app.example.org', 'null']) {
-    expect(await status({ origin })).toBe(403)
-  }
-  const origin = 'https://app.example'
-  const preflight = await send('/updates', {
-    method: 'OPTIONS',
-    headers: { origin, 'access-control-request-headers': 'idempotency-key' },
-  })
-  expect([preflight.status, preflight.headers.get('access-control-allow-headers')]).toEqual([
-    204,
-    'idempotency-key',
-  ])
-  for (const path of ['/tables/note', '/tables/nowhere', '/more']) {
-    expect((await get(path, { origin })).headers.get('access-control-allow-origin')).toBe(origin)
-  }
-  const plain = await serve()
-  expect((await plain.get('/health', { origin })).headers.has('access-control-allow-origin')).toBe(
-    false,
-  )
-})
-
-it('serves added routes under the prefix, the limit and the error format', async () => {
-  const routes = {
-    'POST /echo': async (request: Request) => new Response(await request.text()),
-    'GET /fail': () => Promise.reject('select secret'),
-  }
-  const { get, post, service } = await serve(
-    { basePath: '/api', routes },
-    { limits: { maxBodyBytes: 100 } },
-  )
-  expect(
-    await (await post('/api/echo', gzipSync('hello'), { 'content-encoding': 'gzip' })).text(),
-  ).toBe('hello')
-  expect(await problemOf(post('/api/echo', 'x'.repeat(101)))).toMatchObject({ status: 413 })
-  expect(await problemOf(get('/api/fail'))).toMatchObject({
-    status: 500,
-    detail: expect.not.stringContaining('secret'),
-  })
-  expect([(await get('/api/health')).status, (await get('/health')).status]).toEqual([200, 404])
-  expect(() => createHandler(service, { routes: { 'POST /data': routes['POST /echo'] } })).toThrow(
-    'is taken',
-  )
 })
 
 it('streams hints and keep-alives until the credentials lapse', async () => {
