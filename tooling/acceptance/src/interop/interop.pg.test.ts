@@ -377,6 +377,29 @@ describe('calls', () => {
     expect(await ask('GetData', params)).toMatch(/characters in all/)
   })
 
+  test("a table's shared script reaches clients, and its server script only refuses", async () => {
+    const rules = {
+      shared: 'function onNewRow(row) {\r\n  row.Qty = 1\r\n}',
+      server: "function beforePost(row) { if (row.Qty > 9) fail('Höchstens 9.') }",
+    }
+    const tables = schema.tables.map((table) => (table.name === 'T' ? { ...table, rules } : table))
+    const handler = server({}, { schema: { ...schema, tables } })
+    expect((await ask('GetDatasetScripts', { DatasetNames: 't, leg' }, handler)).Result).toBe(
+      '<Scripts><T Language="JavaScript"><![CDATA[function onNewRow(row) {\n  row.Qty = 1\n}]]></T></Scripts>',
+    )
+    expect((await ask('GetSchema', {}, handler)).Result).not.toContain('Höchstens')
+
+    const adapter = adapterFor(handler)
+    expect((await adapter.getSchema()).tables.find(({ name }) => name === 'T').rules).toEqual({
+      shared: rules.shared,
+    })
+    const table = await adapter.getTable('T')
+    table.rowAtIndex(0).set('Qty', 10)
+    expect((await adapter.applyChanges([table])).failures).toMatchObject([
+      { message: 'Höchstens 9.' },
+    ])
+  })
+
   test('a body over the limit is refused', async () => {
     const service = new DataService({
       db: database.db,
