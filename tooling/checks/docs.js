@@ -1,5 +1,5 @@
 // Compiles every ```ts block of the docs against the built packages, runs those marked ```ts run,
-// and checks that links lead somewhere.
+// and checks that links lead somewhere and that every error code is listed.
 import { spawnSync } from 'node:child_process'
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
@@ -25,6 +25,17 @@ for (const page of pages) {
     const target = path === '' ? page : join(dirname(page), path)
     if (!existsSync(join(root, target)) || (anchor && !anchorsIn(target).includes(anchor))) {
       faults.push(`${page}: the link to ${path}${anchor ? `#${anchor}` : ''} leads nowhere.`)
+    }
+  }
+}
+
+for (const { folder } of publishedPackages()) {
+  for (const file of readdirSync(join(folder, 'src'), { recursive: true })) {
+    if (!/(?<!\.test(-d)?)\.ts$/.test(file)) continue
+    const source = readFileSync(join(folder, 'src', file), 'utf8')
+    for (const [, code] of source.matchAll(/new ValiseError\(\s*'([\w-]+)'/g)) {
+      if (!read('docs/errors.md').includes(`\`${code}\``))
+        faults.push(`docs/errors.md lacks ${code}.`)
     }
   }
 }

@@ -51,10 +51,10 @@ function stateOf(
   return failed ? 'failed' : pending > 0 ? 'pending' : 'synced'
 }
 
+const OUTAGES = ['unreachable', 'database-unavailable', 'service-unavailable']
+
 export function isOutage(error: unknown): boolean {
-  return (
-    error instanceof ValiseError && ['unreachable', 'database-unavailable'].includes(error.code)
-  )
+  return error instanceof ValiseError && OUTAGES.includes(error.code)
 }
 
 export function sameStatus(a: SyncStatus, b: SyncStatus): boolean {

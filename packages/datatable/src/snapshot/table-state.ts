@@ -61,7 +61,7 @@ export function readState({ base, state }: TableSnapshot): TableState {
   const stored = state as unknown as TableState | null
   if (stored?.version === VERSION) return stored
   const message = `Table "${base.name}" was saved by a newer Valise (state version ${stored?.version}). Upgrade to open it.`
-  throw new ValiseError('newer-format', message, { table: base.name })
+  throw new ValiseError('newer-briefcase', message, { table: base.name })
 }
 
 export function replacementsIn(snapshot: TableSnapshot): Replacement[] {
