@@ -18,6 +18,14 @@ const tasks = {
   ],
   build: [[...turbo, 'build']],
   test: [['vitest', 'run']],
+  simulate: [
+    [
+      'tsx',
+      '--conditions=@valise/source',
+      '--tsconfig=tooling/acceptance/tsconfig.json',
+      'tooling/acceptance/src/simulation/simulate.ts',
+    ],
+  ],
   format: [['prettier', '--write', '--log-level=warn', '.']],
   check: [
     ['node', 'tooling/checks/layers.js'],

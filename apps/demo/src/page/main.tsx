@@ -1,0 +1,26 @@
+import { StrictMode } from 'react'
+import { createRoot } from 'react-dom/client'
+import { defaultAccount, isAccount } from '../accounts.js'
+import { openSales } from './data/open-sales.js'
+import { LoadFailure, Loading } from './shell/splash.js'
+import { applyTheme } from './shell/theme-button.js'
+import { Workspace } from './shell/workspace.js'
+
+const root = createRoot(document.getElementById('root')!)
+const wanted = new URLSearchParams(location.search).get('account') ?? ''
+
+applyTheme()
+root.render(<Loading />)
+openSales(isAccount(wanted) ? wanted : defaultAccount).then(
+  (sales) =>
+    root.render(
+      <StrictMode>
+        <Workspace sales={sales} />
+      </StrictMode>,
+    ),
+  (error: unknown) => root.render(<LoadFailure error={error} />),
+)
+
+navigator.serviceWorker?.register('/service-worker.js').catch((error: unknown) => {
+  console.warn('This page will not load without a network.', error)
+})
