@@ -3,6 +3,7 @@ import {
   answerBatch,
   freezeBatch,
   frozenBatch,
+  markResent,
   planBatch,
   thawBatch,
   type BatchPlan,
@@ -55,9 +56,11 @@ export class Exchange {
 
   async finishUnanswered(): Promise<void> {
     // Saving first also finds out whether another writer has dealt with the batch.
-    await this.#options.keeper.commit(() => {})
+    await this.#options.keeper.commit(() => {
+      markResent(this.#cores.flatMap(({ origin }) => this.#tablesStillIn(origin.batch)))
+    })
     for (const { origin } of this.#cores) {
-      if (origin.batch) await this.#send(origin.batch, false)
+      if (origin.batch?.resent) await this.#send(origin.batch, false)
     }
   }
 
@@ -101,7 +104,7 @@ export class Exchange {
     isFirst: boolean,
     count: number,
   ): Promise<void> {
-    const { transport, markRefused } = this.#options
+    const { transport, keeper, markRefused } = this.#options
     if (error instanceof ValiseError) {
       if (error.code === 'receipt-expired' || error.code === 'batch-mismatch') {
         return this.#thaw(batch, unconfirmed(error.message))
@@ -109,7 +112,13 @@ export class Exchange {
       const { applied, sent, status = 0 } = error.details
       const refused = applied === false || (isFirst && ALWAYS_REFUSED.includes(status))
       if (refused || (isFirst && sent === false)) {
-        await this.#thaw(batch, refused ? markRefused?.(error, count) : undefined)
+        const mark = refused ? markRefused?.(error, count) : undefined
+        await keeper.commit(() => {
+          // Another writer of the briefcase may have sent a copy meanwhile, with better luck.
+          const cores = this.#tablesStillIn(batch)
+          const isOnlyCopy = cores.every(({ origin }) => !origin.batch?.resent)
+          if (applied === false || isOnlyCopy) thawBatch(cores, mark)
+        })
         throw error
       }
     }

@@ -52,6 +52,8 @@ export class HttpChannel {
       const timer = setTimeout(silence, Math.min(patience, 2 ** 31 - 1))
       let giveUp = (): void => {}
       const aborted = new Promise<never>((_, reject) => (giveUp = () => reject(signal.reason)))
+      // If the race never starts, nothing else hears of it, and Node would end the process.
+      aborted.catch(() => {})
       signal.addEventListener('abort', giveUp)
       init.signal?.addEventListener('abort', stop)
       try {

@@ -2,11 +2,12 @@ import type { Briefcase } from '@valise/briefcase'
 import type { DataTable } from '@valise/datatable'
 import { change } from '@valise/datatable/internal'
 import type { TableRequest, Transport } from '@valise/protocol'
+import { relatedNames } from '../apply/related-tables.js'
 import { fetchTables, makeSiblings, storedQuery } from '../fetch/fetch-tables.js'
 
 /**
- * The tables that were asked for, then any others of an unanswered batch, all held by the
- * briefcase. Only those that it does not have are fetched.
+ * The tables that were asked for, then any that share an unanswered batch or a temporary key with
+ * them, all held by the briefcase. Only those that it does not have are fetched.
  */
 export async function openTables(
   transport: Transport,
@@ -27,7 +28,7 @@ export async function openTables(
           : fetched.find((each) => each.name === name)!)
       briefcase.addTable(table)
       tables.set(name, table)
-      for (const other of table.core.origin.batch?.tables ?? []) names.add(other)
+      for (const other of relatedNames([table], briefcase)) names.add(other)
     }
   } while (await briefcase.catchUp())
 

@@ -1,7 +1,7 @@
 import type { DeltaChange } from '@valise/protocol'
-import { sameValue } from '@valise/protocol/internal'
+import { dataTypes, sameValue } from '@valise/protocol/internal'
 import type { RowSnapshot, StoredError } from '../snapshot/table-snapshot.js'
-import { settled, withEdits, type Cells, type RowRecord } from '../store/row-record.js'
+import { sameCells, settled, withEdits, type Cells, type RowRecord } from '../store/row-record.js'
 import type { TableCore } from '../table-core.js'
 import { asNewRow } from './resolve-change.js'
 
@@ -19,13 +19,19 @@ export function applyAnswer(
   const next =
     answer.status === 'resolved'
       ? resolved(core, record, sent, answer)
-      : { ...record, error: answer.status === 'failed' ? errorOf(record, answer) : undefined }
+      : { ...record, error: stillFails(record, sent, answer) ? errorOf(record, answer) : undefined }
   core.write(record.slot, { ...next, recordId: record.recordId, sent: undefined })
+}
+
+/** An edit answers a refusal, even one made before the refusal arrived. A conflict stands. */
+function stillFails({ current }: RowRecord, sent: Cells | null, answer: DeltaChange): boolean {
+  if (answer.status !== 'failed') return false
+  return answer.failure?.code === 'conflict' || sameCells(current, sent)
 }
 
 function resolved(
   core: TableCore,
-  { original, current }: RowRecord,
+  { slot, original, current }: RowSnapshot,
   sent: Cells | null,
   answer: DeltaChange,
 ): RowRecord {
@@ -42,11 +48,14 @@ function resolved(
   }
   // The answer also shows what others did to fields that this change left alone. Under a later edit
   // or delete those keep their old original, so that the server can still see the conflict.
+  const typed = core.drafts.size > 0 ? core.drafts.get(core.rowAt(slot))?.values : undefined
   const seen = server.map((value, at) => {
-    const { readOnly, hasDefault, logChanges } = core.fields.at(at)
+    const { name, dataType, readOnly, hasDefault, logChanges } = core.fields.at(at)
     if (logChanges === false) return (current ?? sent)[at] ?? null
     if (original === null || !sameValue(original[at], sent[at])) return value
-    const atStake = current ? !sameValue(current[at], sent[at]) : !readOnly && !hasDefault
+    // A time with a default is taken for a stamp, which this very change moved.
+    const isStamp = readOnly || (hasDefault && dataTypes[dataType].kind === 'dateTime')
+    const atStake = current ? !sameValue(current[at], sent[at]) || typed?.has(name) : !isStamp
     return atStake ? original[at] : value
   })
   return { original: seen, current: current && withEdits(seen, sent, current) }

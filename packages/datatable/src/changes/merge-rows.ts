@@ -21,6 +21,7 @@ export function mergeRows(core: TableCore, incoming: Dataset, options: MergeOpti
   const cellsAt = cellReader(core, incoming)
   const unmatched = slotsByOriginal(core, positions, covers)
   const waiting: Cells[] = []
+  const arrived: Cells[] = []
   for (let row = 0; row < incoming.rowCount; row++) {
     const cells = cellsAt(row)
     const slot = unmatched.take(keyOf(cells))
@@ -29,8 +30,10 @@ export function mergeRows(core: TableCore, incoming: Dataset, options: MergeOpti
     } else if (core.origin.batch) {
       // It may be one of the batch's own inserts, which the reply will bring under its own handle.
       waiting.push(cells)
-    } else core.write(core.store.allocate(), settled(cells))
+    } else arrived.push(cells)
   }
+  for (const cells of arrived) core.write(core.store.allocate(), settled(cells))
+  core.temporaryKeys.noteReal(arrived)
   for (const slot of covers ? [...unmatched.slots()] : []) {
     if (!mergeRow(core, slot, null)) waiting.push(core.store.record(slot).original!)
   }

@@ -1,9 +1,11 @@
 import { ValiseError, type Value } from '@valise/protocol'
+import { sameValue } from '@valise/protocol/internal'
 import type { DataTableRow } from '../data-table-row.js'
 import { change } from '../operation.js'
 import { GONE, sameCells, type Cells, type RowRecord } from '../store/row-record.js'
 import type { TableCore } from '../table-core.js'
 import type { Draft } from './draft.js'
+import { rewindUnseen } from './rewind-unseen.js'
 import { acceptInput, acceptRowInput, checkNewRow, checkRequired } from './validation.js'
 
 /** Writes a user's edit, which unlike news from the server must survive another tab's save. */
@@ -129,9 +131,14 @@ function cellsWith(core: TableCore, { current }: RowRecord, draft: Draft): Cells
 
 function commit(core: TableCore, row: DataTableRow, before: RowRecord, cells: Cells): void {
   change([core], () => {
+    const { seen, values } = core.drafts.get(row) ?? {}
     core.drafts.delete(row)
     if (sameCells(before.current, cells)) return
-    writeEdit(core, row, withCurrent(core, before, cells), before)
+    const isTyped = (at: number): boolean =>
+      !!values?.has(core.fields.at(at).name) && !sameValue(before.current?.[at], cells[at])
+    const rewound = seen ? rewindUnseen(core, before, seen, isTyped) : before
+    const under = rewound === before ? before : core.write(row.slot, rewound, before)
+    writeEdit(core, row, withCurrent(core, under, cells), under)
   })
 }
 

@@ -60,6 +60,18 @@ export class TemporaryKeys {
     this.#replacements.push(replacement)
   }
 
+  /** Stops replacing keys that these rows, which the server has, really bear. */
+  noteReal(rows: readonly Cells[]): void {
+    const { fields } = this.#core
+    for (const at of this.#replacements.length > 0 ? fields.autoIncrementPositions : []) {
+      const real = new Set(rows.map((cells) => cells[at]))
+      const { name } = fields.at(at)
+      this.#replacements = this.#replacements.filter(
+        ([field, from]) => field !== name || !real.has(from),
+      )
+    }
+  }
+
   /** Drops the oldest replacements, once every table has had the chance to follow them. */
   trim(): void {
     this.#replacements = this.#replacements.slice(-REMEMBERED)

@@ -13,7 +13,7 @@ import type { TableCore } from '../table-core.js'
 import { installSnapshot, storeOf } from './install-snapshot.js'
 import { matchRows } from './match-rows.js'
 import { replayEdit } from './replay-edit.js'
-import { noteUnchanged } from './snapshot-table.js'
+import { lastSaved, noteUnchanged } from './snapshot-table.js'
 import type { TableSnapshot } from './table-snapshot.js'
 import { readState, replacementsIn } from './table-state.js'
 
@@ -34,11 +34,12 @@ export function adoptSnapshots(pairs: readonly (readonly [AnyDataTable, TableSna
     const renumbered = new KeyMap(relationships)
     const history = new KeyMap(relationships)
     for (const core of family) history.add(core, core.temporaryKeys.replacements)
-    for (const [{ core }, snapshot] of pairs) {
+    for (const [table, snapshot] of pairs) {
+      const { core } = table
       if (JSON.stringify(core.fields.stored) !== JSON.stringify(snapshot.base.fields)) {
         reshapeStore(core, snapshot.base.fields)
       }
-      renumbered.add(core, clashingKeys(core, snapshot))
+      renumbered.add(core, clashingKeys(table, snapshot))
       history.add(core, replacementsIn(snapshot))
     }
     for (const core of family) renumber(core, renumbered)
@@ -59,6 +60,7 @@ function adopt(table: AnyDataTable, snapshot: TableSnapshot, history: KeyMap): v
     history,
     (row) => saved.get(row) ?? core.store.record(row.slot),
   )
+  for (const [row, draft] of core.drafts) draft.seen ??= core.store.record(row.slot)
   const edits = core.log.dropUpTo(core.log.end)
   installSnapshot(core, snapshot, theirs, (row) => slots.get(row) ?? -1)
   for (const [row, slot] of slots) core.bind(row, slot)
@@ -68,7 +70,8 @@ function adopt(table: AnyDataTable, snapshot: TableSnapshot, history: KeyMap): v
 }
 
 /** New keys for the unsaved new rows whose temporary keys the other writer has used too. */
-function clashingKeys(core: TableCore, snapshot: TableSnapshot): Replacement[] {
+function clashingKeys(table: AnyDataTable, snapshot: TableSnapshot): Replacement[] {
+  const { core } = table
   const [position] = core.fields.autoIncrementPositions
   if (position === undefined) return []
   const field = core.fields.at(position)
@@ -84,9 +87,14 @@ function clashingKeys(core: TableCore, snapshot: TableSnapshot): Replacement[] {
     ),
     ...[...core.drafts.values()].map((draft) => draft.values.get(field.name)),
   ]
-  core.temporaryKeys.skipTo(readState(snapshot).nextTemporaryKey)
+  // A row that they drew a key for and then removed may have left details, which still hold it.
+  const theirNext = readState(snapshot).nextTemporaryKey
+  const ourNext = readState(lastSaved(table) ?? snapshot).nextTemporaryKey
+  const clashes = (key: Value): boolean =>
+    used.has(valueKey(field, key)) || (Number(key) <= ourNext && Number(key) > theirNext)
+  core.temporaryKeys.skipTo(theirNext)
   return unsaved.flatMap((key) =>
-    key == null || !used.has(valueKey(field, key))
+    key == null || !clashes(key)
       ? []
       : [...core.temporaryKeys.draw()].map(
           ([at, to]) => [core.fields.at(at).name, key, to] as const,

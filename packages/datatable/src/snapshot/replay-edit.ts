@@ -1,12 +1,7 @@
 import { sameValue } from '@valise/protocol/internal'
 import { withCurrent, writeEdit } from '../editing/edit-rows.js'
-import {
-  isInFlight,
-  isPending,
-  withEdits,
-  type Cells,
-  type RowRecord,
-} from '../store/row-record.js'
+import { rewindUnseen } from '../editing/rewind-unseen.js'
+import { isPending, withEdits, type RowRecord } from '../store/row-record.js'
 import type { LoggedEdit } from '../sync/edit-log.js'
 import type { TableCore } from '../table-core.js'
 
@@ -33,17 +28,7 @@ function overTheirs(core: TableCore, theirs: RowRecord, { before, after }: Logge
   const onto = theirs.current ?? theirs.sent ?? theirs.original
   const current =
     after.current && (onto && from ? withEdits(onto, from, after.current) : after.current)
-  const original = isInFlight(theirs) ? theirs.original : originalUnder(theirs, before, after)
-  return withCurrent(core, { ...theirs, original }, current)
-}
-
-/** Their original, but for values at stake that they refreshed and this user never saw. */
-function originalUnder(theirs: RowRecord, before: RowRecord, after: RowRecord): Cells | null {
-  const { original, current, sent } = before
-  if (!theirs.original || !original || !current) return theirs.original
-  return theirs.original.map((value, at) => {
-    const atStake = after.current === null || !sameValue(current[at], after.current[at])
-    const wasSeen = sameValue(value, current[at]) || (sent && sameValue(value, sent[at]))
-    return atStake && !wasSeen ? original[at] : value
-  })
+  const isAtStake = (at: number): boolean =>
+    after.current === null || !sameValue(before.current?.[at], after.current[at])
+  return withCurrent(core, rewindUnseen(core, theirs, before, isAtStake), current)
 }

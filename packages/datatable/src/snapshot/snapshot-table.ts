@@ -32,6 +32,11 @@ export function markSaved(table: AnyDataTable, snapshot: TableSnapshot): void {
   if (mark?.log === table.core.log) mark.log.dropUpTo(mark.end)
 }
 
+/** The snapshot that was last saved or loaded. */
+export function lastSaved(table: AnyDataTable): TableSnapshot | undefined {
+  return saved.get(table)
+}
+
 /** Whether the table is as it was last saved or loaded. */
 export function isSaved(table: AnyDataTable): boolean {
   const known = latest.get(table)

@@ -37,6 +37,18 @@ export function frozenBatch(cores: readonly TableCore[]): Batch {
   return { id, onError, deltas }
 }
 
+/** Notes that the tables' frozen batches are about to be sent again. */
+export function markResent(cores: readonly TableCore[]): void {
+  change(cores, () => {
+    for (const core of cores) {
+      const { batch } = core.origin
+      if (!batch || batch.resent) continue
+      core.origin.batch = { ...batch, resent: true }
+      core.touch()
+    }
+  })
+}
+
 /** Ends a batch that will have no answer. Its rows stay pending, marked with `error` if given. */
 export function thawBatch(cores: readonly TableCore[], error?: StoredError): void {
   change(cores, () => {

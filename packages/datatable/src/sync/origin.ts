@@ -18,6 +18,8 @@ export interface FrozenBatch {
   readonly onError: 'halt' | 'continue'
   /** Every table that has rows in it, in the order of their deltas. */
   readonly tables: readonly string[]
+  /** More than one copy may have left, so what befalls the first says nothing of the batch. */
+  readonly resent?: true
 }
 
 /** A table's ties to its server. */

@@ -1,0 +1,38 @@
+import { sameValue } from '@valise/protocol/internal'
+import type { Cells, RowRecord } from '../store/row-record.js'
+import type { TableCore } from '../table-core.js'
+
+/**
+ * The row `now`, in which the fields at stake are as they were in `seen` wherever the server's
+ * value has moved since. An edit on top of that conflicts, and overwrites nothing unseen.
+ */
+export function rewindUnseen(
+  { fields }: TableCore,
+  now: RowRecord,
+  seen: RowRecord,
+  isAtStake: (position: number) => boolean,
+): RowRecord {
+  const { original, current, sent } = now
+  const shown = seen.current
+  // A batch has to be sent again with the same hash. That covers every old value of a delete or of
+  // a row with no key, and otherwise only the key and the fields that are changed.
+  if (!original || !shown || sent === null || (sent && fields.keys.length === 0)) return now
+  const known = [seen.original, shown, seen.sent, seen.error?.serverValues]
+  const isUnseen = original.map((value, at) => {
+    if (!isAtStake(at) || fields.keyPositions.includes(at)) return false
+    if (sent && !sameValue(value, sent[at])) return false
+    // A new row's defaults and temporary foreign keys were bound to be replaced.
+    if (shown[at] === undefined) return false
+    if (!sameValue(seen.original?.[at], shown[at]) && Number(shown[at]) < 0) return false
+    return !known.some((cells) => cells && sameValue(value, cells[at]))
+  })
+  if (!isUnseen.includes(true)) return now
+  const rewound = (cells: Cells): Cells =>
+    cells.map((value, at) => (isUnseen[at] && sameValue(value, original[at]) ? shown[at] : value))
+  return {
+    ...now,
+    original: rewound(original),
+    current: current && rewound(current),
+    sent: sent && rewound(sent),
+  }
+}

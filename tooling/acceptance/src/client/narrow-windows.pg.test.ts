@@ -1,0 +1,164 @@
+import { join } from 'node:path'
+import { FileBriefcase } from '@valise/briefcase/node'
+import { Sync } from '@valise/client'
+import { introspect } from '@valise/server'
+import { postgres } from '@valise/test-support/databases'
+import { sql } from 'kysely'
+import { describe, expect, it, onTestFinished } from 'vitest'
+import { Shop } from './shop.js'
+
+const shop = new Shop(postgres)
+const customers = async () => (await shop.query('select customer from orders order by id')).flat()
+const codes = ({ failures }) => failures.map(({ code }) => code)
+
+async function open(tables = ['orders', 'lines']) {
+  const briefcase = await FileBriefcase.open(join(shop.folder, 'trip'))
+  const sync = await Sync.open({ adapter: shop.adapter(), briefcase, tables, paused: true })
+  onTestFinished(() => sync.close())
+  return Object.assign(sync, Object.fromEntries(sync.tables.map((table) => [table.name, table])))
+}
+
+describe('a batch that another writer has sent too', () => {
+  it('stays frozen when its first copy is turned away', async () => {
+    const [one, two] = [await open(), await open()]
+    one.orders.addNewRow({ customer: 'Di' })
+    shop.once('/updates', async () => {
+      shop.loseNextReply()
+      await expect(two.syncNow()).rejects.toMatchObject({ code: 'unreachable' })
+      return new Response('Deploying', { status: 404 })
+    })
+    await expect(one.syncNow()).rejects.toMatchObject({ code: 'http-error' })
+    await one.syncNow()
+    expect(await customers()).toEqual(['Ada', 'Bo', 'Cy', 'Di'])
+  })
+})
+
+describe("an edit over another user's value that its author never saw", () => {
+  const theirs = () => shop.query(`update orders set note = 'theirs' where id = 1`)
+
+  it('conflicts when a reply brought the value during edit mode', async () => {
+    const orders = await shop.adapter().getTable('orders')
+    const row = orders.rowAtIndex(0)
+    row.set('qty', 2)
+    await theirs()
+    shop.whileInFlight(() => (row.edit(), row.set('note', 'mine')))
+    await shop.adapter().applyChanges(orders)
+    row.post()
+    expect(codes(await shop.adapter().applyChanges(orders))).toEqual(['conflict'])
+  })
+
+  it("conflicts when another writer's refresh brought it during edit mode", async () => {
+    const [one, two] = [await open(), await open()]
+    const row = two.orders.rowAtIndex(0)
+    row.edit()
+    row.set('note', 'mine')
+    await theirs()
+    await one.syncNow()
+    await two.save()
+    row.post()
+    await two.syncNow()
+    expect(codes(two)).toEqual(['conflict'])
+  })
+
+  it.each([
+    ['edit', (orders) => orders.rowAtIndex(0).set('note', 'mine')],
+    ['delete', (orders) => orders.removeRowAtIndex(0)],
+  ])('conflicts when the other writer has the row in flight (%s)', async (_, edit) => {
+    await shop.query('delete from lines')
+    const [one, two] = [await open(), await open()]
+    await theirs()
+    await one.syncNow()
+    one.orders.rowAtIndex(0).set('qty', 2)
+    shop.loseNextReply()
+    await expect(one.syncNow()).rejects.toThrow()
+    edit(two.orders)
+    await two.syncNow()
+    expect(codes(two)).toEqual(['conflict'])
+    expect(await shop.query('select note, qty from orders where id = 1')).toEqual([['theirs', 2]])
+  })
+})
+
+describe('a new detail', () => {
+  const linesOf = () =>
+    shop.query(`select customer from lines join orders on id = order_id where item = 'nut'`)
+
+  it('stays under a real key that was once a temporary one', async () => {
+    const sync = await open()
+    sync.orders.addNewRow({ customer: 'Di' })
+    await sync.syncNow()
+    await shop.query(`insert into orders overriding system value values (-1, 'Unknown')`)
+    await sync.syncNow()
+    sync.lines.addNewRow({ order_id: -1, position: 1, item: 'nut' })
+    await sync.syncNow()
+    expect(await linesOf()).toEqual([['Unknown']])
+  })
+
+  it("does not move to another writer's master when its own was removed", async () => {
+    const [one, two] = [await open(), await open()]
+    const removed = one.orders.addNewRow({ customer: 'Di' })
+    one.lines.addNewRow({ order_id: removed.get('id'), position: 1, item: 'nut' })
+    one.orders.removeRow(removed)
+    await one.save()
+    two.orders.addNewRow({ customer: 'Ed' })
+    await two.syncNow()
+    expect([await linesOf(), codes(two)]).toEqual([[], ['constraint']])
+  })
+
+  it('takes along its new master from a table that the Sync was not asked for', async () => {
+    const first = await open()
+    const id = first.orders.addNewRow({ customer: 'Di' }).get('id')
+    first.lines.addNewRow({ order_id: id, position: 1, item: 'nut' })
+    await first.close()
+    await (await open(['lines'])).syncNow()
+    expect(await linesOf()).toEqual([['Di']])
+  })
+
+  it('follows its master in the last part of its key, and so does an index', async () => {
+    await shop.query('create table tags (id serial primary key, parent integer references tags)')
+    await shop.query(
+      'create table links (post integer, tag integer references tags, primary key (post, tag))',
+    )
+    await shop.configure({ schema: await introspect(shop.database.db) })
+    const [tags, links] = await shop.adapter().getTables(['tags', 'links'])
+    const index = links.buildIndexForField('tag')
+    const tag = tags.addNewRow({})
+    tag.set('parent', tag.get('id'))
+    const link = links.addNewRow({ post: 100, tag: tag.get('id') })
+    expect(codes(await shop.adapter().applyChanges([links, tags]))).toEqual([])
+    expect([tag.toObject(), link.toObject()]).toEqual([
+      { id: 1, parent: 1 },
+      { post: 100, tag: 1 },
+    ])
+    expect([index.rowsWithValue(-1).length, index.rowWithValue(1) === link]).toEqual([0, true])
+    links.removeRow(link)
+    await shop.adapter().applyChanges(links)
+    expect(await shop.query('select * from links')).toEqual([])
+  })
+})
+
+it('sends again a refused row that was mended while it was in flight', async () => {
+  const sync = await open()
+  const row = sync.orders.addNewRow({ customer: 'Di', qty: -1 })
+  shop.whileInFlight(() => row.set('qty', 1))
+  await sync.syncNow()
+  await sync.syncNow()
+  expect([codes(sync), row.get('id') > 0]).toEqual([[], true])
+})
+
+it('rejects once, and no more, for a signal that is already aborted', async () => {
+  const call = shop.adapter().getSchema({ signal: AbortSignal.abort() })
+  await expect(call).rejects.toMatchObject({ code: 'aborted' })
+})
+
+it('refreshes a row whose transaction began earlier and committed later', async () => {
+  const orders = await shop.adapter().getTable('orders')
+  const held = () => orders.rows.slice(3).map((row) => row.get('customer'))
+  await shop.database.db.transaction().execute(async (slow) => {
+    await sql`insert into orders (customer) values ('Slow')`.execute(slow)
+    await shop.query(`insert into orders (customer) values ('Quick')`)
+    await shop.adapter().refresh(orders)
+    expect(held()).toEqual(['Quick'])
+  })
+  await shop.adapter().refresh(orders)
+  expect(held()).toEqual(['Quick', 'Slow'])
+})
