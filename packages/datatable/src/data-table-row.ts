@@ -22,7 +22,6 @@ export interface RowError<Row extends object = AnyRow> {
   readonly serverValues?: Partial<Row>
 }
 
-/** @internal */
 export type RowClass = new (core: TableCore, slot: number) => DataTableRow
 
 const publicErrors = new WeakMap<StoredError, RowError>()

@@ -89,5 +89,5 @@ function member(part: unknown, name: string): unknown {
 
 function unknown(kind: string, given: unknown, known: string): ValiseError {
   const message = `WhereBuilder has no ${kind} ${describeValue(given)}. It has: ${known}.`
-  return new ValiseError('invalid-where', message)
+  return new ValiseError('invalid-request', message)
 }
