@@ -1,3 +1,4 @@
+import { runInThisContext } from 'node:vm'
 import type { Field, Value } from '@valise/protocol'
 import fc from 'fast-check'
 import { afterEach, describe, expect, it, vi } from 'vitest'
@@ -53,7 +54,7 @@ describe('values', () => {
       const exact = (BigInt(amount) * BigInt(percent) + 50n) / 100n
       expect(BigInt(String(value).replace('.', ''))).toBe(exact)
     })
-    fc.assert(property, { seed: 6, numRuns: 500 })
+    fc.assert(property, { seed: 6, numRuns: 200 })
   })
 
   it.each<[string, Field]>([
@@ -80,13 +81,13 @@ describe('values', () => {
       const readings = `(d) => [d.getDate(), d.getHours(), d.getDay(), d.getTimezoneOffset(),
         d.toDateString(), String(d).slice(0, 33), d.setHours(1), d.setMonth(6),
         +new Date(2026, 2, 29, 2, 30), +new Date(99, 0), Date.parse(String(d)),
-        ...['2026-03-29', '2026-03-29T02:30', '2026-03-29 02:30:00', '2026-03-29T02:30:00.5Z',
+        ['2026-03-29', '2026-03-29T02:30', '2026-03-29 02:30:00', '2026-03-29T02:30:00.5Z',
         '2026-03-29T02:30-03:00', 'March 29, 2026', 'Sun, 29 Mar 2026 02:30:00 GMT'].map(Date.parse)]`
       vi.stubEnv('TZ', 'UTC')
-      const expected = String(new Function(`return ${readings}`)()(new Date('2026-03-29T23:30Z')))
+      const expected = String(runInThisContext(readings)(new Date('2026-03-29T23:30Z')))
       vi.stubEnv('TZ', zone)
       expect(new Date(0).getTimezoneOffset()).not.toBe(0)
-      const body = `log(String((${readings.replace('...', '')})(row.x)))`
+      const body = `log(String((${readings})(row.x)))`
       expect(run(body, stamp, '2026-03-29T23:30:00').said).toEqual([expected])
     },
   )

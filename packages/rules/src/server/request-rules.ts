@@ -34,7 +34,8 @@ export class RequestRules {
   readonly #realms = new Map<RuleScript, ScriptEngine>()
   /** The handlers that are running, outermost first. */
   readonly #calls: { readonly lda?: LocalDataAdapter; readonly nested: boolean }[] = []
-  #overruns = 0
+  /** A spent budget throws one and the same error in every event that shares it. */
+  readonly #overruns = new Set<ScriptLimitError>()
 
   constructor(options: RequestOptions) {
     this.#options = options
@@ -50,13 +51,13 @@ export class RequestRules {
     scope: EventScope,
   ): Promise<unknown[]> {
     const outermost = this.#calls.length === 0
-    if (outermost && (this.#overruns < MOST_OVERRUNS || !scope.database)) this.#budget.refill()
+    if (outermost && (this.#overruns.size < MOST_OVERRUNS || !scope.database)) this.#budget.refill()
     const results = []
     for (const script of scripts) {
       try {
         if (script.events.has(event)) results.push(await this.#call(script, event, args, scope))
       } catch (error) {
-        if (outermost && error instanceof ScriptLimitError) this.#overruns++
+        if (error instanceof ScriptLimitError) this.#overruns.add(error)
         throw ruleError(error, script, event)
       }
     }

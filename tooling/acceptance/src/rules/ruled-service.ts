@@ -25,11 +25,14 @@ const ROWS = `
     values ('Ada', 100, '2026-03-29 02:30:00.123456'), ('Bo', 20, null);
   insert into orders (customer, qty, price, total) values (1, 2, 5, 10), (2, 1, 7, 7)`
 
-const COMMAND = {
-  name: 'raise',
-  sql: 'update orders set price = price + :step',
-  parameters: [{ name: 'step', dataType: 'Decimal' }],
-} as const
+const COMMANDS = [
+  {
+    name: 'raise',
+    sql: 'update orders set price = price + :step',
+    parameters: [{ name: 'step', dataType: 'Decimal' }],
+  },
+  { name: 'cancel', isPublic: false, sql: 'update orders set qty = 0 where id = :OLD_id' },
+] as const
 
 /** Scripts by the name of their table or command, or under `schema`. */
 type Scripts = Readonly<Record<string, Rules>>
@@ -72,7 +75,7 @@ export class RuledService {
 
   start(scripts: Scripts, options: Partial<DataServiceOptions> = {}): DataService {
     const tables = this.#schema.tables.map((table) => ({ ...table, rules: scripts[table.name] }))
-    const commands = [{ ...COMMAND, rules: scripts.raise }]
+    const commands = COMMANDS.map((command) => ({ ...command, rules: scripts[command.name] }))
     const service = new DataService({
       db: this.#database.db,
       schema: { ...this.#schema, tables, commands, rules: scripts.schema },

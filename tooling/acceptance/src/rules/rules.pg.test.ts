@@ -1,6 +1,8 @@
 import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { setImmediate, setTimeout } from 'node:timers/promises'
+import { BusinessProcessor } from '@valise/business-processor'
 import { FileBriefcase } from '@valise/briefcase/node'
 import { Sync } from '@valise/client'
 import { describeDatabases } from '@valise/test-support/databases'
@@ -209,9 +211,10 @@ describeDatabases('business rules', (engine) => {
         'if (change["id"] === 1) { lda.insert("audit", {}); lda.applyChanges() }',
         { ruleLimits: { waitTime: 5 } },
       )
+      // An immediate runs only when every timer that is due has fired, the script's deadline too.
       service
         .processor('audit')
-        .on('beforeProcessChange', () => new Promise((resolve) => setTimeout(resolve, 50)))
+        .on('beforeProcessChange', () => setTimeout(20).then(() => setImmediate()))
       expect((await apply(touchBoth, { onError: 'continue' })).length).toBe(1)
       expect(await shop.query('select qty from orders order by id')).toEqual([[2], [3]])
       expect(await shop.query('select * from audit')).toEqual([])
@@ -293,6 +296,24 @@ describeDatabases('business rules', (engine) => {
         [null],
         ['added'],
       ])
+    })
+
+    it('keeps the crash of a rule on a read from the client', async () => {
+      onOrders('function beforeGetData() { throw new Error("secret") }')
+      const hidden = { code: 'internal-error', message: expect.not.stringContaining('secret') }
+      await expect(orders()).rejects.toMatchObject(hidden)
+      expect(shop.errors).toMatch(/secret \(orders\.server:1:\d+\)/)
+    })
+
+    it("runs a command's script when a table uses the command", async () => {
+      const server =
+        'function afterExecuteCommand(s, c, n, v, rows) { fail([c, n, v, rows].join()) }'
+      const options = { referencedDataTable: 'orders', deleteCommandName: 'cancel' }
+      shop.start({ cancel: { server } }, { processors: [new BusinessProcessor(options)] })
+      expect(await apply((table, row) => table.removeRow(row))).toEqual([
+        ['rule', 'cancel,OLD_id,1,1'],
+      ])
+      expect(await shop.query('select qty from orders where id = 1')).toEqual([[2]])
     })
 
     it('lets onProcessError reword a failure and go on', async () => {
