@@ -1,6 +1,6 @@
-export { DataTable, DataTableRow } from '@valise/datatable'
+export { DataTable, DataTableRow, type AnyDataTable, type RowError } from '@valise/datatable'
 export { ValiseError, where } from '@valise/protocol'
-export type { DateTime, Decimal, Input } from '@valise/protocol'
+export type { DateTime, Decimal, Input, Value, Where } from '@valise/protocol'
 export type { ApplyOptions, ApplyResult } from './apply/apply-changes.js'
 export type { ConflictPolicy, Failure } from './apply/failure.js'
 export type { AdapterOptions, Connection } from './connection.js'

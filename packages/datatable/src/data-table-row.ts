@@ -1,10 +1,12 @@
 import type { AnyRow, FailureCode, Input, Value } from '@valise/protocol'
+import { sameValue } from '@valise/protocol/internal'
 import { resolveConflict } from './changes/resolve-change.js'
+import type { DataTable } from './data-table.js'
 import { discardDraft, editRow, postRow, setValue } from './editing/edit-rows.js'
 import { noteRead } from './fields/read-scope.js'
 import type { FieldName, RowInput, WritableName } from './row-types.js'
 import type { StoredError } from './snapshot/table-snapshot.js'
-import { copyOf, isPending, type Cells, type RowRecord } from './store/row-record.js'
+import { copyOf, GONE, isPending, type Cells, type RowRecord } from './store/row-record.js'
 import type { TableCore } from './table-core.js'
 
 /** A `detached` row is not in its table: new and not yet posted, or gone for good. */
@@ -42,6 +44,19 @@ export class DataTableRow<Row extends object = AnyRow> {
   constructor(core: TableCore, slot: number) {
     this.core = core
     this.slot = slot
+  }
+
+  /** The table that the row is or was in. */
+  get table(): DataTable<Row, never> {
+    return this.core.table
+  }
+
+  /** The fields whose posted values differ from their originals. In a new row, those that are set. */
+  get changedFields(): FieldName<Row>[] {
+    const { original, current } = this.#overlay ?? GONE
+    const { stored } = this.core.fields
+    const changed = stored.filter((_, at) => current && !sameValue(current[at], original?.[at]))
+    return changed.map(({ name }) => name as FieldName<Row>)
   }
 
   get state(): RowState {
@@ -128,6 +143,11 @@ export class DataTableRow<Row extends object = AnyRow> {
    */
   resolveConflict(choice: 'mine' | 'theirs' | RowInput<Row>): void {
     resolveConflict(this.core, untyped(this), choice)
+  }
+
+  /** @internal Node prints the row's values, and not the whole table behind it. */
+  [Symbol.for('nodejs.util.inspect.custom')](): object {
+    return { state: this.state, values: this.toObject(), ...(this.error && { error: this.error }) }
   }
 
   get #overlay(): RowRecord | undefined {

@@ -131,6 +131,12 @@ describe('changes', () => {
       ['deleted', 5],
       ['added', null],
     ])
+    expect(table.changedRows.map((row) => row.changedFields)).toEqual([
+      ['qty'],
+      [],
+      ['id', 'name', 'qty'],
+    ])
+    expect(table.changedRows[1].table).toBe(table)
     const none = [undefined, undefined, undefined, undefined]
     expect(table.toDelta().changes).toMatchObject([
       { type: 'update', oldValues: [2, 'nut', null, '10.00'], newValues: [2, 'nut', 7, '10.00'] },
@@ -528,6 +534,19 @@ describe('fields', () => {
     ]).toEqual([24, 1])
   })
 
+  it('tells of changes to a table that a calculation read, even when the two read each other', () => {
+    const { products, lines, line } = withLines()
+    products.addCalculatedField({
+      name: 'lines',
+      dataType: 'Integer',
+      calculate: () => lines.rowCount,
+    })
+    const seen = [products.rowAtIndex(0).get('lines')]
+    products.on('tableChanged', () => seen.push(products.rowAtIndex(0).get('lines')))
+    lines.removeRow(line)
+    expect(seen).toEqual([1, 0])
+  })
+
   it('names a calculation that depends on itself', () => {
     const table = items().addCalculatedField({
       name: 'loop',
@@ -566,7 +585,7 @@ describe('fields', () => {
       const matches = operators.filter((operator) =>
         table
           .rowsFilteredUsingPredicate(
-            where(field, operator, operator.startsWith('is') ? null : value),
+            where.dynamic(field, operator, operator.startsWith('is') ? null : value),
           )
           .includes(table.rowAtIndex(0)),
       )

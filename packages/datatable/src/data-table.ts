@@ -63,7 +63,7 @@ export class DataTable<Row extends object = AnyRow, NewRow = RowInput<Row>> {
 
   constructor({ name, fields = [], rows, relationships }: DataTableOptions) {
     const base = new Dataset({ name, fields: fields.map((field) => ({ ...field })), rows })
-    this.core = new TableCore(base, rowClasses.get(name) ?? DataTableRow)
+    this.core = new TableCore(this, base, rowClasses.get(name) ?? DataTableRow)
     if (relationships) this.core.origin.description = { relationships }
   }
 

@@ -1,5 +1,6 @@
 import type { Dataset, Value } from '@valise/protocol'
 import type { DataTableRow, RowClass } from './data-table-row.js'
+import type { AnyDataTable } from './data-table.js'
 import type { Draft, RowHooks } from './editing/draft.js'
 import { TemporaryKeys } from './editing/temporary-keys.js'
 import { FieldSet } from './fields/field-set.js'
@@ -39,6 +40,7 @@ export class TableCore {
   #rows: readonly DataTableRow[] | undefined
 
   constructor(
+    readonly table: AnyDataTable,
     base: Dataset,
     readonly rowClass: RowClass,
   ) {

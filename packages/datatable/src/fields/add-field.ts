@@ -21,6 +21,6 @@ export function addStoredField(core: TableCore, field: Field, kind: 'real' | 'in
 export function addDerivedField(core: TableCore, field: DerivedField): void {
   const { stored, internalNames, derived } = core.fields
   core.fields = new FieldSet(core.name, stored, internalNames, [...derived, field])
-  core.notifier.followLookups()
+  if (field.lookup) core.notifier.follow(field.lookup.table.notifier)
   announce(core)
 }

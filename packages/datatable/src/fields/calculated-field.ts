@@ -40,7 +40,9 @@ export function calculatedField(
     }
     running.add(row)
     try {
-      return observe(() => coerceValue(field, calculate(row) ?? null), row)
+      const observed = observe(() => coerceValue(field, calculate(row) ?? null), row)
+      for (const source of observed.reads.keys()) core.notifier.follow(source.notifier)
+      return observed
     } finally {
       running.delete(row)
     }

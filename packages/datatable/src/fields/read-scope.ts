@@ -1,14 +1,11 @@
 import type { DataTableRow } from '../data-table-row.js'
+import type { TableCore } from '../table-core.js'
 
 // Calculations and queries call back into users' code, which reads rows through the public API.
 // They are synchronous, so one variable can tell those reads whom they serve.
 
-interface Versioned {
-  readonly version: number
-}
-
 /** The tables that a result was worked out from, each with the version that it then had. */
-export type Reads = Map<Versioned, number>
+export type Reads = Map<TableCore, number>
 
 interface Scope {
   /** The row being calculated. Its own record is watched apart from `reads`. */
@@ -38,7 +35,7 @@ export function showsDraft(row: DataTableRow): boolean {
 }
 
 /** Records that the running calculation, if any, read a table or one row of it. */
-export function noteRead(table: Versioned, row?: DataTableRow): void {
+export function noteRead(table: TableCore, row?: DataTableRow): void {
   if (scope && (row === undefined || row !== scope.row)) scope.reads.set(table, table.version)
 }
 

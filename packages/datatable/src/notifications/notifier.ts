@@ -7,7 +7,7 @@ import type { TableCore } from '../table-core.js'
 
 /** Events fire after an operation is complete: each row's fields, then the row, then the table. */
 export interface TableEvents<Row extends object = AnyRow> {
-  /** Anything changed, here or in a lookup table. Once for each operation, or for each lock. */
+  /** Anything changed, here or in a table that a derived field has read. Once for each operation, or for each lock. */
   tableChanged: Record<string, never>
   /** A row was added or removed, or its values, state or error changed. */
   rowChanged: { readonly row: DataTableRow<Row> }
@@ -30,7 +30,9 @@ export class Notifier {
   #changed = false
   #locks = 0
   #announcing = false
-  #unfollow: (() => void)[] = []
+  readonly #sources = new WeakSet<Notifier>()
+  /** Held weakly, so that a long-lived lookup table keeps no other table alive. */
+  readonly #followers = new Set<WeakRef<Notifier>>()
 
   constructor(core: TableCore) {
     this.#core = core
@@ -40,12 +42,7 @@ export class Notifier {
     name: Name,
     handler: (event: TableEvents[Name]) => unknown,
   ): () => void {
-    const stop = this.#events.on(name, handler)
-    this.followLookups()
-    return () => {
-      stop()
-      this.followLookups()
-    }
+    return this.#events.on(name, handler)
   }
 
   /** Like `tableChanged`, but before it and through locks, so that saving waits for neither. */
@@ -53,17 +50,11 @@ export class Notifier {
     return this.#writes.on('written', handler)
   }
 
-  /** Listens to lookup tables only while someone listens here, so they keep no table alive. */
-  followLookups(): void {
-    const wanted = this.#events.has('tableChanged')
-      ? this.#core.fields.derived.flatMap(({ lookup }) => (lookup ? [lookup.table] : []))
-      : []
-    if (wanted.length === this.#unfollow.length) return
-    const stale = this.#unfollow
-    // Sized first, so that tables that look each other up stop at the check above.
-    this.#unfollow = wanted.map(() => () => {})
-    for (const stop of stale) stop()
-    this.#unfollow = wanted.map((table) => table.notifier.on('tableChanged', () => this.#relay()))
+  /** Makes each change to a table that a derived field reads a `tableChanged` of this one. */
+  follow(source: Notifier): void {
+    if (source === this || this.#sources.has(source)) return
+    this.#sources.add(source)
+    source.#followers.add(new WeakRef(this))
   }
 
   lock(): void {
@@ -118,6 +109,11 @@ export class Notifier {
     this.#announcing = true
     try {
       this.#events.emit('tableChanged', {})
+      for (const reference of this.#followers) {
+        const follower = reference.deref()
+        if (follower) follower.#relay()
+        else this.#followers.delete(reference)
+      }
     } finally {
       this.#announcing = false
     }

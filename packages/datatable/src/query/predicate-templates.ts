@@ -7,7 +7,7 @@ import { selectSlots } from './select-rows.js'
 
 type Operator = '=' | '<>' | '<' | '<=' | '>' | '>=' | 'ilike' | 'not ilike' | 'is' | 'is not'
 
-/** One line of a filter editor. `where(field, operator, value)` turns the user's picks into a filter. */
+/** One line of a filter editor. `where.dynamic(field, operator, value)` makes the user's picks a filter. */
 export interface PredicateTemplate {
   /** The field to test. For a lookup it is the source field, so the filter suits the server too. */
   readonly field: string

@@ -39,6 +39,8 @@ type Clause<Row> =
 export interface WhereBuilder {
   /** One test, such as `where('total', '>', 10)` or `where('note', 'is', null)`. */
   <Row = AnyRow>(...clause: Clause<Given<Row>>): Where<Row>
+  /** One test from a user's picks, as in a filter editor. It is checked when used, not compiled. */
+  dynamic<Row = AnyRow>(field: string, operator: string, value: unknown): Where<Row>
   /** True when all are, so also when there are none. */
   and<Row = AnyRow>(...conditions: readonly Where<Row>[]): Where<Row>
   /** True when any is, so never when there are none. */
@@ -65,6 +67,7 @@ type Given<Row> = [Row][Row extends unknown ? 0 : never]
 
 /** Builds where-expressions. What it returns is plain data. */
 export const where: WhereBuilder = /* @__PURE__ */ Object.assign(test as WhereCall, {
+  dynamic: ((...clause: Parameters<typeof test>) => test(...clause)) as WhereCall,
   and: <Row>(...conditions: readonly Where<Row>[]): Where<Row> => ({ op: 'and', conditions }),
   or: <Row>(...conditions: readonly Where<Row>[]): Where<Row> => ({ op: 'or', conditions }),
   not: <Row>(condition: Where<Row>): Where<Row> => ({ op: 'not', condition }),
