@@ -81,8 +81,11 @@ export class Rounds {
     this.busy = announced || hasWork(tables)
     onActivity()
     // A frozen batch can no longer be edited or cancelled, so none is frozen for a server that is
-    // not known to be there.
-    if (!this.#isConnected) await this.#connect(signal)
+    // not known to be there. Any other retry starts with the request that failed: with a probe
+    // first, a proxy that takes turns with a dead server would fail the same request for ever.
+    const isFrozen = tables.some(({ core }) => core.origin.batch)
+    const mayFreeze = !isFrozen && (retryFailed || hasWork(tables))
+    if (!this.#isConnected && mayFreeze) await this.#connect(signal)
     try {
       await pushChanges({ transport, tables, keeper, policy, retryFailed, signal })
     } catch (error) {
@@ -90,6 +93,7 @@ export class Rounds {
       throw error
     }
     await this.#refresh(signal)
+    if (!this.#isConnected) await this.#connect(signal)
   }
 
   async #connect(signal: AbortSignal): Promise<void> {
