@@ -1,7 +1,7 @@
 import { sameValue } from '@valise/protocol/internal'
 import { withCurrent, writeEdit } from '../editing/edit-rows.js'
 import { rewindUnseen } from '../editing/rewind-unseen.js'
-import { isPending, withEdits, type RowRecord } from '../store/row-record.js'
+import { isPending, sameCells, withEdits, type Cells, type RowRecord } from '../store/row-record.js'
 import type { LoggedEdit } from '../sync/edit-log.js'
 import type { TableCore } from '../table-core.js'
 
@@ -23,7 +23,11 @@ function alone({ before, after }: LoggedEdit): RowRecord | undefined {
 
 function overTheirs(core: TableCore, theirs: RowRecord, { before, after }: LoggedEdit): RowRecord {
   // A failure that they still show was resolved here, which gave the row a new original.
-  if (before.error && !after.error && theirs.error) return { ...after, recordId: theirs.recordId }
+  if (before.error && !after.error && theirs.error) {
+    return { ...after, current: withTheirEdits(theirs, before, after), recordId: theirs.recordId }
+  }
+  // Taking an edit back is no reason to bring back a row that they removed.
+  if (!theirs.current && before.current && sameCells(after.current, after.original)) return theirs
   const from = before.current ?? before.original
   const onto = theirs.current ?? theirs.sent ?? theirs.original
   const current =
@@ -31,4 +35,16 @@ function overTheirs(core: TableCore, theirs: RowRecord, { before, after }: Logge
   const isAtStake = (at: number): boolean =>
     after.current === null || !sameValue(before.current?.[at], after.current[at])
   return withCurrent(core, rewindUnseen(core, theirs, before, isAtStake), current)
+}
+
+/** A failed row as it was resolved here, with what they did to it meanwhile. */
+function withTheirEdits(theirs: RowRecord, before: RowRecord, after: RowRecord): Cells | null {
+  if (!after.current || !before.current) return after.current
+  const isEdit = ({ original, current }: RowRecord, at: number): boolean =>
+    !sameValue(current?.[at], before.current![at]) && !sameValue(current?.[at], original?.[at])
+  if (!theirs.current)
+    return after.current.some((_, at) => isEdit(after, at)) ? after.current : null
+  return after.current.map((value, at) =>
+    isEdit(theirs, at) && !isEdit(after, at) ? theirs.current![at] : value,
+  )
 }

@@ -78,6 +78,33 @@ describe("an edit over another user's value that its author never saw", () => {
   })
 })
 
+describe("a writer that has not yet seen the other's save", () => {
+  it("keeps the other's edit of a row whose conflict it resolves", async () => {
+    const one = await open()
+    one.orders.rowAtIndex(0).set('qty', 2)
+    await shop.query('update orders set qty = 9')
+    await one.syncNow()
+    const two = await open()
+    one.orders.rowAtIndex(0).set('note', 'from one')
+    await one.save()
+    two.orders.rowAtIndex(0).resolveConflict('mine')
+    await two.syncNow()
+    expect(await shop.query('select note, qty from orders where id = 1')).toEqual([['from one', 2]])
+  })
+
+  it('does not bring back a removed row by cancelling an edit of it', async () => {
+    const one = await open()
+    one.orders.rowAtIndex(2).set('qty', 2)
+    await one.save()
+    const two = await open()
+    one.orders.removeRowAtIndex(2)
+    await one.save()
+    two.orders.cancelAllChanges()
+    await two.syncNow()
+    expect(await customers()).toEqual(['Ada', 'Bo'])
+  })
+})
+
 describe('a new detail', () => {
   const linesOf = () =>
     shop.query(`select customer from lines join orders on id = order_id where item = 'nut'`)
