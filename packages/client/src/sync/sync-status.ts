@@ -31,9 +31,8 @@ export interface Activity {
 }
 
 export function statusOf(tables: readonly DataTable[], activity: Activity): SyncStatus {
-  const rows = tables.flatMap(({ core }) => core.store.pending())
-  const pending = rows.length
-  const failed = rows.filter(({ error }) => error).length
+  const pending = tables.reduce((sum, { core }) => sum + core.store.pendingCount, 0)
+  const failed = tables.reduce((sum, { core }) => sum + core.store.failedCount, 0)
   const saved = tables.every(({ core }) => core.log.edits.length === 0)
   const error = activity.saveError ?? activity.exchangeError
   return { state: stateOf(activity, failed > 0 || !!error, pending), saved, pending, failed, error }

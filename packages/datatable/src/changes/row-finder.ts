@@ -21,10 +21,13 @@ export class RowFinder {
       change.oldValues.every(
         (old, at) => old === undefined || sameValue(old, store.value(slot, at)),
       )
+    const key = fields.keyOf()(change.oldValues)
+    const isWhole = fields.identityPositions.every((at) => change.oldValues[at] !== undefined)
+    // With no key, only a change that carries all its old values can be looked up.
     const slot =
       fields.keys.length > 0
-        ? this.#index().get(fields.keyOf()(change.oldValues))[0]
-        : store.visibleSlots().find(matches)
+        ? this.#index().first(key)
+        : (isWhole ? this.#index().get(key) : store.visibleSlots()).find(matches)
     if (slot !== undefined) return slot
     const message = `Change ${change.recordId} of the delta is to a row that table "${name}" does not have.`
     throw new ValiseError('row-not-found', message, { table: name })
@@ -43,7 +46,7 @@ export class RowFinder {
     const cells: Cells[number][] = []
     this.#byKey = new SlotMap()
     for (const slot of store.visibleSlots()) {
-      for (const at of fields.keyPositions) cells[at] = store.value(slot, at)
+      for (const at of fields.identityPositions) cells[at] = store.value(slot, at)
       this.#byKey.add(keyOf(cells), slot)
     }
     return this.#byKey

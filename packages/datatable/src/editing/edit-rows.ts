@@ -59,6 +59,7 @@ export function setValue(
 ): void {
   const value = acceptInput(core, position, input)
   const wasEditing = core.drafts.has(row)
+  if (!wasEditing && !core.hooks?.beforePost) return postValue(core, row, position, value)
   editRow(core, row).values.set(core.fields.at(position).name, value)
   if (wasEditing) return
   try {
@@ -66,6 +67,16 @@ export function setValue(
   } finally {
     core.drafts.delete(row)
   }
+}
+
+/** Posts one value without a draft, which only a rule would get to see. */
+function postValue(core: TableCore, row: DataTableRow, position: number, value: Value): void {
+  requireVisible(core, row)
+  checkRequired(core, core.fields.at(position), value)
+  const before = core.store.record(row.slot)
+  const cells = before.current!.slice()
+  cells[position] = value
+  commit(core, row, before, cells)
 }
 
 export function editRow(core: TableCore, row: DataTableRow): Draft {

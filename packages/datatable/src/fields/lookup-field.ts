@@ -52,7 +52,7 @@ export function lookupField(
     valueIn(row) {
       const position = core.fields.position(sourceField)
       const key = core.valueOf(row, position)
-      const [slot] = key === null ? [] : index.slotsWith(core.fields.at(position), key)
+      const slot = key === null ? undefined : index.slotWith(core.fields.at(position), key)
       return slot === undefined ? null : table.postedValue(slot, table.fields.position(resultField))
     },
   }

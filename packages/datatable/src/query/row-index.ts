@@ -1,5 +1,5 @@
 import type { AnyRow, Field, Input, Value } from '@valise/protocol'
-import { coerceValue, valueKey } from '@valise/protocol/internal'
+import { coerceValue, valueKey, type ValueKey } from '@valise/protocol/internal'
 import type { DataTableRow } from '../data-table-row.js'
 import { isCurrent, noteRead, noteReads, observe, type Reads } from '../fields/read-scope.js'
 import type { Cells } from '../store/row-record.js'
@@ -30,19 +30,19 @@ export class FieldIndex implements RowIndex {
   }
 
   rowsWithValue(value: unknown): DataTableRow[] {
-    return this.#core.rowsAt(this.#find(value))
+    const key = this.#keyOf(value)
+    return this.#core.rowsAt(this.#current().get(key))
   }
 
   rowWithValue(value: unknown): DataTableRow | undefined {
-    const [slot] = this.#find(value)
+    const key = this.#keyOf(value)
+    const slot = this.#current().first(key)
     return slot === undefined ? undefined : this.#core.rowAt(slot)
   }
 
-  /** The slots that hold a value of `source`, which may be another table's field. */
-  slotsWith(source: Field, value: Value): number[] {
-    if (this.#reads && isCurrent(this.#reads)) noteReads(this.#reads)
-    else this.#reads = observe(() => this.#build()).reads
-    return this.#slots.get(valueKey(source, value))
+  /** The first slot that holds a value of `source`, which may be another table's field. */
+  slotWith(source: Field, value: Value): number | undefined {
+    return this.#current().first(valueKey(source, value))
   }
 
   /** Follows the write that has just raised the table's version. */
@@ -52,8 +52,10 @@ export class FieldIndex implements RowIndex {
     const position = core.fields.position(this.field)
     const field = core.fields.stored[position]
     if (!field) return
-    if (before) this.#slots.delete(valueKey(field, before[position] ?? null), slot)
-    if (after) this.#slots.add(valueKey(field, after[position] ?? null), slot)
+    if (!before || !after || before[position] !== after[position]) {
+      if (before) this.#slots.delete(valueKey(field, before[position] ?? null), slot)
+      if (after) this.#slots.add(valueKey(field, after[position] ?? null), slot)
+    }
     this.#reads.set(core, core.version)
   }
 
@@ -64,9 +66,15 @@ export class FieldIndex implements RowIndex {
     if (isStored && this.#reads?.get(core) === core.version - 1) this.#reads.set(core, core.version)
   }
 
-  #find(value: unknown): number[] {
+  #keyOf(value: unknown): ValueKey {
     const field = this.#core.fields.at(this.#core.fields.position(this.field))
-    return this.slotsWith(field, coerceValue(field, value))
+    return valueKey(field, coerceValue(field, value))
+  }
+
+  #current(): SlotMap {
+    if (this.#reads && isCurrent(this.#reads)) noteReads(this.#reads)
+    else this.#reads = observe(() => this.#build()).reads
+    return this.#slots
   }
 
   #build(): void {
@@ -75,8 +83,9 @@ export class FieldIndex implements RowIndex {
     const field = core.fields.at(position)
     const slots = new SlotMap()
     noteRead(core)
-    for (const slot of core.store.visibleSlots()) {
-      slots.add(valueKey(field, core.postedValue(slot, position)), slot)
+    const visible = core.store.visibleSlots()
+    for (let at = 0; at < visible.length; at++) {
+      slots.add(valueKey(field, core.postedValue(visible[at]!, position)), visible[at]!)
     }
     this.#slots = slots
   }

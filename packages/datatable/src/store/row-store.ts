@@ -14,6 +14,7 @@ export class RowStore {
   readonly #records = new Map<number, RowSnapshot>()
   readonly #pending = new Set<number>()
   readonly #order = new RowOrder()
+  readonly #failed = new Set<number>()
   #slotCount: number
   #nextRecordId: number
 
@@ -41,6 +42,11 @@ export class RowStore {
 
   get pendingCount(): number {
     return this.#pending.size
+  }
+
+  /** How many of the pending rows have an error. */
+  get failedCount(): number {
+    return this.#failed.size
   }
 
   /** How many records a new base would do away with. */
@@ -126,6 +132,8 @@ export class RowStore {
     else this.#records.set(slot, stored)
     if (pending) this.#pending.add(slot)
     else this.#pending.delete(slot)
+    if (stored.error) this.#failed.add(slot)
+    else this.#failed.delete(slot)
     this.#order.setHidden(slot, current === null)
     return stored
   }
