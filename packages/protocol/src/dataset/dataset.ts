@@ -1,6 +1,6 @@
 import { ValiseError } from '../errors/valise-error.js'
 import { checkFields, type Field } from '../schema/field.js'
-import { coerceValue } from '../values/coerce-value.js'
+import { coercerFor } from '../values/coerce-value.js'
 import type { Value } from '../values/value.js'
 import { buildColumn, type Column } from './column.js'
 
@@ -28,9 +28,10 @@ export class Dataset {
     this.name = name
     this.fields = fields
     this.#rowCount = rows.length
-    this.#columns = fields.map((field, position) =>
-      buildColumn(field, rows.length, (row) => coerceValue(field, rows[row]![position])),
-    )
+    this.#columns = fields.map((field, position) => {
+      const coerce = coercerFor(field)
+      return buildColumn(field, rows.length, (row) => coerce(rows[row]![position]))
+    })
   }
 
   /** @internal Takes the columns as they are; their values must be canonical. */

@@ -24,6 +24,12 @@ export function coerceValue(field: Field, input: unknown): Value {
   return input === null ? null : coercers[dataTypes[field.dataType].kind](field, input)
 }
 
+/** `coerceValue` for one field, to make once before a loop. */
+export function coercerFor(field: Field): (input: unknown) => Value {
+  const coerce = coercers[dataTypes[field.dataType].kind]
+  return (input) => (input === null ? null : coerce(field, input))
+}
+
 /** The error for a value that a field cannot take. `wanted` completes "It takes …". */
 export function invalidValue(field: Field, input: unknown, wanted: string): ValiseError {
   // The type of a where-expression's constant is a field with no name, unless it meets a real one.
@@ -61,7 +67,8 @@ const coercers: Record<ValueKind, (field: Field, input: unknown) => Value> = {
 
 function wholeNumber(field: Field, input: unknown): number | bigint {
   const { kind, range } = dataTypes[field.dataType]
-  const [least, most] = range!
+  const least = range![0]
+  const most = range![1]
   const exact =
     typeof input === 'bigint' || (typeof input === 'number' && Number.isSafeInteger(input))
   if (exact && input >= least && input <= most) return input
@@ -78,7 +85,8 @@ function float(field: Field, input: unknown): number {
 }
 
 function decimal(field: Field, input: unknown): string {
-  const readable = ['string', 'number', 'bigint'].includes(typeof input)
+  const readable =
+    typeof input === 'string' || typeof input === 'number' || typeof input === 'bigint'
   const parsed = readable ? parseDecimal(String(input)) : undefined
   if (parsed === undefined) throw invalidValue(field, input, "a decimal such as '12.50'")
   const scale = scaleOf(field)

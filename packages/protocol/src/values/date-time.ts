@@ -1,4 +1,5 @@
 import { dateFromDays, daysFromDate } from './calendar.js'
+import { FIRST_PLAIN_DAY, formatPlain, LAST_PLAIN_DAY } from './format-plain.js'
 
 /** Which of the three canonical spellings a DateTime field uses. */
 export type DateTimeForm = 'date' | 'timestamp' | 'timestamptz'
@@ -76,6 +77,7 @@ const pad = (value: number, width = 2): string => String(value).padStart(width, 
 /** Spells a reading in canonical form. Years before 1 end in ` BC`, as in PostgreSQL. */
 export function formatDateTime({ days, micros }: DateTimeParts, form: DateTimeForm): string {
   if (!Number.isFinite(days)) return days > 0 ? 'infinity' : '-infinity'
+  if (days >= FIRST_PLAIN_DAY && days <= LAST_PLAIN_DAY) return formatPlain(days, micros, form)
   const [year, month, day] = dateFromDays(days)
   const era = year < 1 ? ' BC' : ''
   const date = `${pad(year < 1 ? 1 - year : year, 4)}-${pad(month)}-${pad(day)}`

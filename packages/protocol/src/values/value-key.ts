@@ -14,7 +14,7 @@ export type ValueKey = null | boolean | number | bigint | string
  */
 export function valueKey(field: Field, value: Value): ValueKey {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value
-  if (value instanceof Uint8Array) return toBase64(value)
+  if (typeof value === 'object') return value && toBase64(value)
   if (typeof value !== 'string') return value
   if (dataTypes[field.dataType].kind === 'decimal') return withPlaces(value, 0)
   return isBlankPadded(field) ? withoutPadding(value) : value

@@ -26,6 +26,6 @@ type Convertible<T> = T extends bigint
 /** Whether two canonical values are the very same: `'1.5'` is not `'1.50'`, and NaN is NaN. */
 export function sameValue(a: Value | undefined, b: Value | undefined): boolean {
   if (Object.is(a, b)) return true
-  if (!(a instanceof Uint8Array && b instanceof Uint8Array)) return false
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return false
   return a.length === b.length && a.every((byte, index) => byte === b[index])
 }
