@@ -7,8 +7,9 @@ export function addCustomer({ customers }: SalesTables): DataTableRow<Customer> 
 
 /** An order with one line. Both have temporary keys until the server has them. */
 export function addOrder(tables: SalesTables): DataTableRow<Order> {
-  const order = tables.orders.addNewRow({
-    customer_id: tables.customers.rowAtIndex(0).get('id'),
+  const { customers, orders } = tables
+  const order = orders.addNewRow({
+    customer_id: customers.rowAtIndex(orders.rowCount % customers.rowCount).get('id'),
     placed_on: today(),
     status: 'Open',
   })

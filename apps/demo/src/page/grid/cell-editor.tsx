@@ -76,7 +76,7 @@ export function CellEditor({ sheet, row, column, typed, onClose }: CellEditorPro
       />
       {refusal && (
         <p className="callout" role="alert">
-          {refusal}
+          <span>{refusal}</span>
         </p>
       )}
     </>

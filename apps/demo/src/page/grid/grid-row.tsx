@@ -74,7 +74,7 @@ export const GridRow = memo(function GridRow(props: GridRowProps): ReactNode {
       })}
       {error && isCurrent && !editor && (
         <p className="callout" aria-hidden>
-          {refusal}
+          <span>{refusal}</span>
         </p>
       )}
     </div>

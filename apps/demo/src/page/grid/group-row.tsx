@@ -29,9 +29,11 @@ export function GroupRow({
           groups.toggle(label)
         }}
       >
-        <Icon name="chevron" />
-        <strong>{label}</strong>
-        <span className="muted">{counted(groups.sizeOf(label), 'row')}</span>
+        <span className="group-label">
+          <Icon name="chevron" />
+          <strong>{label}</strong>
+          <span className="muted">{counted(groups.sizeOf(label), 'row')}</span>
+        </span>
       </div>
     </div>
   )

@@ -39,7 +39,7 @@ export function CompetingEditOffer({ sales }: { sales: Sales }): ReactNode {
         </>
       ) : (
         <>
-          <p className="muted">What if someone edits the same row while you are away?</p>
+          <p className="muted">What if head office edits the same row?</p>
           <Button icon="bolt" aria-busy={busy} onClick={() => busy || run(compete)}>
             Make a competing edit
           </Button>

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import discountRule from '../../rules/discount.rule?raw'
 import type { Sales } from '../data/open-sales.js'
-import { addOrder } from '../data/order-edits.js'
+import { addLine, addOrder } from '../data/order-edits.js'
 import { useShown } from '../shell/shown-rows.js'
 import { Button } from '../ui/button.js'
 import { Code } from '../ui/code.js'
@@ -13,9 +13,10 @@ export function RulesPanel({ sales }: { sales: Sales }): ReactNode {
   const discount = useAction()
 
   function orderTooMuch(): void {
-    const [line] = sales.linesOf(addOrder(sales).get('id'))
-    line!.set('quantity', 5000)
-    show(line!)
+    const unpaid = sales.orders.rows.findLast((order) => order.get('status') === 'Open')
+    const line = addLine(sales, unpaid ?? addOrder(sales))
+    line.set('quantity', 5000)
+    show(line)
   }
 
   return (
@@ -48,7 +49,7 @@ export function RulesPanel({ sales }: { sales: Sales }): ReactNode {
           Neither this script nor the customers’ limits ever leave the server. The edit is taken
           here, and the refusal lands on its row when it syncs.
         </p>
-        <Button onClick={orderTooMuch}>Order 5,000 bags of coffee</Button>
+        <Button onClick={orderTooMuch}>Add 5,000 items to an order</Button>
       </section>
       <section className="rule" aria-label="Row filter">
         <h3>

@@ -7,7 +7,7 @@ import { useStore } from '../data/store.js'
 import { counted } from '../sheets/format-value.js'
 
 function inWords({ state, pending, failed, saved }: SyncStatus): string {
-  const waiting = saved ? `${counted(pending, 'change')} saved here` : 'saving…'
+  const waiting = saved ? `${counted(pending, 'change')} saved` : 'saving…'
   return {
     'sign-in-needed': 'Not syncing',
     offline: pending > 0 ? `Offline, ${waiting}` : 'Offline',

@@ -14,6 +14,7 @@ export function Button({ icon, tone, label, children, ...rest }: ButtonProps): R
       type="button"
       className="button"
       data-tone={tone}
+      data-icon={icon}
       aria-label={label}
       title={label}
       {...rest}
