@@ -1,10 +1,13 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { mkdtemp, rm, symlink } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { onTestFinished } from 'vitest'
-import { sourceArguments } from './source-process.js'
+import { build } from 'esbuild'
+import { beforeAll, onTestFinished } from 'vitest'
 
-const MAIN = fileURLToPath(new URL('../../../packages/cli/src/main.ts', import.meta.url))
+const CLI = fileURLToPath(new URL('../../../packages/cli', import.meta.url))
 
 export interface Ended {
   readonly code: number | null
@@ -19,11 +22,34 @@ export interface ServeProcess {
 }
 
 /**
- * Runs `valise serve --port 0` with more arguments until the running test ends. Resolves when it
- * listens. If it ends first, rejects with its exit code and standard error as the message.
+ * Bundles the `valise` command for the enclosing tests, since a bundle starts far sooner than the
+ * sources. The function runs `valise serve --port 0` with more arguments until the running test ends,
+ * and resolves when it listens. If it ends first, it rejects with `exit <code>: <standard error>`.
  */
-export function startServe(args: string[], env: NodeJS.ProcessEnv = {}): Promise<ServeProcess> {
-  const command = [...sourceArguments, MAIN, 'serve', '--port', '0', ...args]
+export function useServe(): (args: string[], env?: NodeJS.ProcessEnv) => Promise<ServeProcess> {
+  let main = ''
+  beforeAll(async () => {
+    const folder = await mkdtemp(join(tmpdir(), 'valise-command-'))
+    await symlink(join(CLI, 'node_modules'), join(folder, 'node_modules'), 'junction')
+    await build({
+      entryPoints: [join(CLI, 'src/main.ts')],
+      outfile: (main = join(folder, 'main.mjs')),
+      bundle: true,
+      format: 'esm',
+      platform: 'node',
+      conditions: ['@valise/source'],
+      // PGlite reads files beside its own, and pg is CommonJS.
+      external: ['@electric-sql/pglite'],
+      banner: {
+        js: `const require = (await import('node:module')).createRequire(import.meta.url)`,
+      },
+    })
+    return () => rm(folder, { recursive: true })
+  })
+  return (args, env = {}) => start([main, 'serve', '--port', '0', ...args], env)
+}
+
+function start(command: string[], env: NodeJS.ProcessEnv): Promise<ServeProcess> {
   const child = spawn(process.execPath, command, { env: { ...process.env, ...env } })
   let [out, err] = ['', '']
   child.stderr.setEncoding('utf8').on('data', (text) => (err += text))

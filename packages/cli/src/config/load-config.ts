@@ -20,6 +20,7 @@ const SETTINGS: Record<keyof Config, readonly Kind[]> = {
   access: ['object', 'string'],
   processors: ['array'],
   limits: ['object'],
+  ruleLimits: ['object'],
   logger: ['object'],
   isolationLevel: ['string'],
   receipts: ['object', 'false'],

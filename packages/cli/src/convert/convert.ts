@@ -1,5 +1,5 @@
 import type { DataTable } from '@valise/datatable'
-import { ValiseError } from '@valise/protocol'
+import { ValiseError, type Delta } from '@valise/protocol'
 import { formatNamedBy, type PacketFormat } from '../files/formats.js'
 import { openBriefcase, tablesOf } from '../files/open-briefcase.js'
 import { datasetsOf, isDelta, readPacket, writePacket, type Packet } from '../files/packet.js'

@@ -41,7 +41,7 @@ describeDatabases('init SQL', (engine) => {
     return { rows, init: async (script: string) => initialize(db, scriptStatements(script)) }
   }
 
-  test.each(['\n', '\r\n'])(
+  test.each(['\n', '\r\n', '\r'])(
     'runs a dump with %j line ends once, and forgets its settings',
     async (end) => {
       const { rows, init } = await empty()

@@ -38,7 +38,7 @@ function insertsFor({ text, line, data }: Statement): Statement[] {
   const target = PLAIN_COPY.exec(text)?.[1]?.replaceAll('\n', ' ')
   if (target === undefined) throw refusal(line, 'COPY is supported only with no options')
   if (data === undefined) throw refusal(line, 'the data of COPY has no end mark, so it is cut off')
-  const rows = data.split(/\r?\n/).slice(0, -1)
+  const rows = data.split(/\r\n?|\n/).slice(0, -1)
   const inserts: Statement[] = []
   for (let at = 0; at < rows.length; at += ROWS_AT_ONCE) {
     const values = rows

@@ -9,7 +9,7 @@ export interface Statement {
 const WORD = /[A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*/y
 const DOLLAR_TAG = /\$(?:[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/y
 const REST_OF_LINE = /[^\r\n]*/y
-const COPY_DATA = /[^\n]*\n([^]*?)(?<=\n)\\\.[ \t]*(?=[\r\n]|$)/y
+const COPY_DATA = /[^\r\n]*(?:\r\n?|\n)([^]*?)(?<=[\r\n])\\\.[ \t]*(?=[\r\n]|$)/y
 
 export const COPY_FROM_STDIN = /^copy\s[^]*\sfrom\s+stdin\b/i
 

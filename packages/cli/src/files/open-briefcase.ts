@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs'
 import { stat } from 'node:fs/promises'
+import { join } from 'node:path'
 import type { Briefcase } from '@valise/briefcase'
 import { FileBriefcase, FolderBriefcase } from '@valise/briefcase/node'
 import { DataTable } from '@valise/datatable'
@@ -25,12 +27,12 @@ export async function openBriefcase(
     throw new ValiseError('invalid-option', message)
   }
   const isFolder = found ? found.isDirectory() : named === 'briefcase'
-  const briefcase = await (isFolder ? FolderBriefcase : FileBriefcase).open(path, { encoding })
-  // Any folder opens as an empty briefcase, which would hide a mistyped path.
-  if (isFolder && !create && briefcase.count === 0 && named !== 'briefcase') {
-    throw new ValiseError('invalid-file', `The folder "${path}" holds no briefcase.`)
+  // Any folder would open, and would take the briefcase files in it for its own tables.
+  if (found && isFolder && named !== 'briefcase' && !existsSync(join(path, 'Properties.plist'))) {
+    const message = `The folder "${path}" is not a briefcase. Name a .daBriefcase file or a .briefcase folder.`
+    throw new ValiseError('invalid-file', message)
   }
-  return briefcase
+  return (isFolder ? FolderBriefcase : FileBriefcase).open(path, { encoding })
 }
 
 /** Copies of a briefcase's tables, all from one save. */

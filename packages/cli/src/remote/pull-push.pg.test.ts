@@ -192,6 +192,7 @@ test('signs in with a token or a header, and has an exit code for each way to fa
   expect(readFileSync(path)).toEqual(before)
   expect((await valise('push', nowhere, path)).code).toBe(4)
   expect((await valise('push', url, file('typo.daBriefcase'))).err).toContain('no such file')
+  expect((await valise('pull', url, file())).err).toContain('is not a briefcase')
   expect((await valise('push', path, url)).code).toBe(2)
   expect((await valise('push', url, path, '--token', 'abc')).out).toBe('Applied 1 change.\n')
 })

@@ -44,9 +44,7 @@ export async function serve(flags: ServeFlags, terminal: Terminal): Promise<void
   try {
     const opened = (database = await databaseOf(settings, terminal))
     const schema = await schemaOf(settings, () => opened)
-    const { processors, limits, isolationLevel, receipts } = config
-    const options = { processors, limits, isolationLevel, receipts }
-    service = new DataService({ ...options, db: opened.db, schema, access, logger })
+    service = new DataService({ ...config, db: opened.db, schema, access, logger })
     await config.setup?.(service, opened.db)
     listener.answerWith(handlerFor(service, host, config, flags))
 

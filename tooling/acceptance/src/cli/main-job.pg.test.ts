@@ -2,20 +2,22 @@ import { execFile } from 'node:child_process'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import { FileBriefcase } from '@valise/briefcase/node'
 import { openDatabase } from '@valise/cli'
 import { RemoteDataAdapter } from '@valise/client'
+import { useBundledScript } from '@valise/test-support/bundled-process'
 import { describeDatabases, postgres, type Engine } from '@valise/test-support/databases'
 import { findOutsideData } from '@valise/test-support/requirements'
-import { sourceArguments } from '@valise/test-support/source-process'
-import { startServe } from '@valise/test-support/valise-process'
+import { useServe } from '@valise/test-support/valise-process'
 import { sql } from 'kysely'
 import { expect, onTestFinished, test, vi } from 'vitest'
 
 type Tables = Record<string, Record<string, unknown>[]>
 
+const startServe = useServe()
+const editOffline = useBundledScript(new URL('examples/edit-offline.ts', import.meta.url))
+const applyLater = useBundledScript(new URL('examples/apply-later.ts', import.meta.url))
 const chinook = findOutsideData('chinook/chinook.sql')
 const northwind = findOutsideData('northwind/northwind.sql')
 
@@ -80,11 +82,9 @@ async function emptyPlace(engine: Engine) {
   return { folder, location: server?.url ?? join(folder, 'data') }
 }
 
-async function runExample(name: string, cwd: string, url: string, TZ: string): Promise<string> {
-  const script = fileURLToPath(new URL(`examples/${name}.ts`, import.meta.url))
+async function runExample(script: string, cwd: string, url: string, TZ: string): Promise<string> {
   const options = { cwd, env: { ...process.env, TZ }, maxBuffer: 2 ** 24 }
-  return (await promisify(execFile)(process.execPath, [...sourceArguments, script, url], options))
-    .stdout
+  return (await promisify(execFile)(process.execPath, [script, url], options)).stdout
 }
 
 const size = (tables: Tables) => [Object.keys(tables).length, Object.values(tables).flat().length]
@@ -98,7 +98,7 @@ describeDatabases('through valise serve', (engine) => {
       const first = await startServe(args, { TZ: 'Pacific/Auckland' })
       const [fetched] = await Promise.all([
         byValise(first.url),
-        runExample('edit-offline', folder, first.url, 'America/St_Johns'),
+        runExample(editOffline.path, folder, first.url, 'America/St_Johns'),
       ])
       expect((await first.stop()).code).toBe(0)
       const before = await bySql(location)
@@ -106,7 +106,9 @@ describeDatabases('through valise serve', (engine) => {
       expect(fetched).toEqual(before)
 
       const second = await startServe(args)
-      const client = JSON.parse(await runExample('apply-later', folder, second.url, 'Asia/Kolkata'))
+      const client = JSON.parse(
+        await runExample(applyLater.path, folder, second.url, 'Asia/Kolkata'),
+      )
       expect((await second.stop()).err).toContain('the init SQL was not run')
 
       const [edited, ...untouched] = before.invoice!

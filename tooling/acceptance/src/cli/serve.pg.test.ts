@@ -6,10 +6,12 @@ import { RemoteDataAdapter } from '@valise/client'
 import { dataAbstractTransport } from '@valise/da-interop'
 import { postgres } from '@valise/test-support/databases'
 import { freePort } from '@valise/test-support/postgres-server'
-import { startServe } from '@valise/test-support/valise-process'
+import { useServe } from '@valise/test-support/valise-process'
 import { SignJWT } from 'jose'
 import { sql } from 'kysely'
 import { expect, onTestFinished, test } from 'vitest'
+
+const startServe = useServe()
 
 const SQL = `create table note (id serial primary key, text text); insert into note (text) values ('a')`
 
