@@ -26,6 +26,7 @@ const tasks = {
       'tooling/acceptance/src/simulation/simulate.ts',
     ],
   ],
+  bench: [buildPackages, ['node', '--import=tsx', 'tooling/bench/src/main.ts']],
   format: [['prettier', '--write', '--log-level=warn', '.']],
   check: [
     ['node', 'tooling/checks/layers.js'],
@@ -59,19 +60,22 @@ async function run([command, ...args]) {
   if (code !== 0) process.exit(code ?? 1)
 }
 
-async function install() {
+/** The libraries that the benchmarks compare with are large, so only tasks that read them get them. */
+async function install(withPeers) {
   const stamp = join(root, 'node_modules', '.valise-lockfile-hash')
   const lockfile = readFileSync(join(root, 'pnpm-lock.yaml'))
   const hash = createHash('sha256').update(lockfile).digest('hex')
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === hash) return
+  const wanted = withPeers ? `${hash} with peers` : hash
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8').startsWith(wanted)) return
   await run([
     ...pnpm,
     'install',
     '--frozen-lockfile',
     '--prod=false',
     '--config.confirmModulesPurge=false',
+    ...(withPeers ? [] : ['--filter=!@valise/bench']),
   ])
-  writeFileSync(stamp, hash)
+  writeFileSync(stamp, wanted)
 }
 
 const [name, ...extra] = process.argv.slice(2)
@@ -81,5 +85,5 @@ if (!Object.hasOwn(tasks, name)) {
 }
 // `prepare` is for npm, when it installs this repository from git. pnpm's own install calls it too.
 if (name === 'prepare' && process.env.npm_config_user_agent?.startsWith('pnpm')) process.exit(0)
-await install()
+await install(name === 'bench' || name === 'check')
 for (const step of tasks[name]) await run(step === tasks[name].at(-1) ? [...step, ...extra] : step)

@@ -1,0 +1,45 @@
+import { gzipSync } from 'node:zlib'
+import { build } from 'esbuild'
+import type { Result } from '../harness/bench-case.js'
+
+const valise = `
+  export { DataTable, RemoteDataAdapter } from '@valise/client'
+  export { IndexedDbBriefcase } from '@valise/briefcase'`
+
+/** What an application imports from each to fetch, query, edit and save rows. */
+const entries = {
+  Valise: valise,
+  'Valise, with Sync': `${valise}; export { Sync, where } from '@valise/client'`,
+  'breeze-client': `
+    export { EntityManager, EntityQuery } from 'breeze-client'
+    export * from 'breeze-client/adapter-ajax-fetch'
+    export * from 'breeze-client/adapter-data-service-webapi'
+    export * from 'breeze-client/adapter-model-library-backing-store'
+    export * from 'breeze-client/adapter-uri-builder-json'`,
+  '@tanstack/db': `
+    export { createCollection, createLiveQueryCollection, createTransaction, eq } from '@tanstack/db'`,
+}
+
+export async function* run(): AsyncIterable<Result> {
+  const figures: Record<string, number> = {}
+  for (const [name, entry] of Object.entries(entries)) figures[name] = await gzipped(entry)
+  const title = 'Client, table, Bin2 and IndexedDB briefcase, minified and gzipped'
+  yield { title, unit: 'KB', figures, targets: [{ under: 35 }] }
+
+  const script = { Valise: await gzipped(`export * from '@valise/script'`) }
+  yield { title: 'The script engine', unit: 'KB', figures: script, targets: [{ under: 90 }] }
+}
+
+async function gzipped(contents: string): Promise<number> {
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: import.meta.dirname },
+    // It is imported dynamically, and only for a table that has rules.
+    external: ['@valise/rules'],
+    bundle: true,
+    minify: true,
+    write: false,
+    format: 'esm',
+    target: 'es2022',
+  })
+  return gzipSync(outputFiles[0]!.contents, { level: 9 }).length / 1000
+}
