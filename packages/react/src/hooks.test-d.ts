@@ -13,8 +13,8 @@ const parts = sync.table('parts')
 
 const rows = useRows(parts, { filter: where('name', 'like', 'N%'), sortedBy: 'id' })
 expectTypeOf(rows).toEqualTypeOf<readonly DataTableRow<Part>[]>()
-expectTypeOf(useRow(parts, rows[0]!)).toEqualTypeOf<RowSnapshot<Part>>()
-expectTypeOf(useRow(parts, rows[0])).toEqualTypeOf<RowSnapshot<Part> | undefined>()
+expectTypeOf(useRow(rows[0]!)).toEqualTypeOf<RowSnapshot<Part>>()
+expectTypeOf(useRow(rows[0])).toEqualTypeOf<RowSnapshot<Part> | undefined>()
 expectTypeOf(useSyncStatus(sync).pending).toBeNumber()
 
 // @ts-expect-error There is no such field.

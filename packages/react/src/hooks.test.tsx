@@ -61,7 +61,7 @@ describe.each([
   function mountList(parts: DataTable<Part>, options: () => RowsOptions<Part> = () => ({})) {
     const renders: string[] = []
     const Item = memo(({ row }: { row: DataTableRow<Part> }) => {
-      const { name, stock } = useRow(parts, row).values
+      const { name, stock } = useRow(row).values
       renders.push(name)
       return `${name}:${stock} `
     })
@@ -146,13 +146,14 @@ describe.each([
   test('a row’s snapshot has its state, its originals and its error', () => {
     const parts = newParts()
     const row = parts.rowAtIndex(0)
-    const hook = mountHook(() => useRow(parts, row))
+    const hook = mountHook(() => useRow(row))
     expect(hook.last()).toMatchObject({ state: 'unchanged', original: undefined })
     act(() => row.set('stock', 4))
     expect(hook.last()).toMatchObject({
       state: 'modified',
       values: { stock: 4 },
       original: { stock: 5 },
+      changedFields: ['stock'],
     })
     const delta = parts.toDelta()
     const changes = delta.changes.map((change) => ({
@@ -165,10 +166,10 @@ describe.each([
     act(() => parts.removeRow(row))
     act(() => parts.mergeChangesForAllRows())
     expect(hook.last().state).toBe('detached')
-    expect(mountHook(() => useRow(parts, undefined)).last()).toBeUndefined()
+    expect(mountHook(() => useRow(undefined)).last()).toBeUndefined()
   })
 
-  test('follows lookup tables by itself, and a calculation’s tables when told of them', () => {
+  test('follows the tables that lookups and calculations read', () => {
     const [names, stocks] = [newParts(), newParts()]
     const parts = newParts()
       .addLookupField({
@@ -179,7 +180,7 @@ describe.each([
         lookupResultField: 'name',
       })
       .addCalculatedField({ name: 'spare', dataType: 'Integer', calculate: () => stocks.rowCount })
-    const hook = mountHook(() => useRow(parts, parts.rowAtIndex(0), { dependsOn: [stocks] }))
+    const hook = mountHook(() => useRow(parts.rowAtIndex(0)))
     act(() => names.rowAtIndex(0).set('name', 'Mutter'))
     expect(hook.last().values.alias).toBe('Mutter')
     act(() => stocks.removeRowAtIndex(0))
@@ -229,6 +230,6 @@ describe.each([
 
 test('renders on a server', () => {
   const parts = newParts()
-  const First = () => useRow(parts, useRows(parts, { sortedBy: 'name' })[0])?.values.name
+  const First = () => useRow(useRows(parts, { sortedBy: 'name' })[0])?.values.name
   expect(renderToString(<First />)).toBe('Bolt')
 })

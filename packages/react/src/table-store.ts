@@ -1,6 +1,8 @@
 import type { AnyDataTable } from '@valise/datatable'
 import { sameContents } from './same-contents.js'
 
+const counts = new WeakMap<AnyDataTable, number>()
+
 /** A value worked out from tables, in the shape that `useSyncExternalStore` takes. */
 export interface TableStore<T> {
   readonly subscribe: (onChange: () => void) => () => void
@@ -16,8 +18,7 @@ export function tableStore<T>(tables: readonly AnyDataTable[], read: () => T): T
       return () => stops.forEach((stop) => stop())
     },
     getSnapshot() {
-      // Versions and not events, since a table can change between a render and its subscription.
-      const version = versionOf(tables)
+      const version = tables.reduce((total, table) => total + changesOf(table), 0)
       if (last?.version === version) return last.value
       const value = read()
       last = { version, value: last && sameContents(last.value, value) ? last.value : value }
@@ -26,13 +27,14 @@ export function tableStore<T>(tables: readonly AnyDataTable[], read: () => T): T
   }
 }
 
-/** A number that rises whenever one of the tables changes, or one that they look values up in. */
-function versionOf(tables: readonly AnyDataTable[]): number {
-  const cores = new Set(tables.map(({ core }) => core))
-  let version = 0
-  for (const core of cores) {
-    version += core.version
-    for (const { lookup } of core.fields.derived) if (lookup) cores.add(lookup.table)
+/**
+ * How often a table has changed since a hook first read it. The count goes on with no component
+ * mounted, since a table can change between a render and its subscription. It keeps nothing alive.
+ */
+function changesOf(table: AnyDataTable): number {
+  if (!counts.has(table)) {
+    counts.set(table, 0)
+    table.on('tableChanged', () => counts.set(table, changesOf(table) + 1))
   }
-  return version
+  return counts.get(table)!
 }

@@ -1,10 +1,4 @@
-import type {
-  AnyDataTable,
-  DataTable,
-  DataTableRow,
-  FilterOptions,
-  Predicate,
-} from '@valise/datatable'
+import type { DataTable, DataTableRow, FilterOptions, Predicate } from '@valise/datatable'
 import type { AnyRow } from '@valise/protocol'
 import { useCallback } from 'react'
 import { useStable } from './use-stable.js'
@@ -13,8 +7,6 @@ import { useTableValue } from './use-table-value.js'
 export interface RowsOptions<Row extends object = AnyRow> extends FilterOptions<Row> {
   /** A where-expression or a function. An inline function runs over every row at every render. */
   readonly filter?: Predicate<Row>
-  /** Other tables that the filter or a calculated field reads. Lookup tables need no mention. */
-  readonly dependsOn?: readonly AnyDataTable[]
 }
 
 /**
@@ -23,7 +15,7 @@ export interface RowsOptions<Row extends object = AnyRow> extends FilterOptions<
  */
 export function useRows<Row extends object>(
   table: DataTable<Row, never>,
-  { dependsOn = [], ...options }: RowsOptions<NoInfer<Row>> = {},
+  options: RowsOptions<NoInfer<Row>> = {},
 ): readonly DataTableRow<Row>[] {
   const query = useStable(options)
   const read = useCallback(() => {
@@ -32,5 +24,5 @@ export function useRows<Row extends object>(
       ? table.rows
       : table.rowsSortedByField(query.sortedBy, query)
   }, [table, query])
-  return useTableValue([table, ...dependsOn], read)
+  return useTableValue(table, read)
 }

@@ -1,4 +1,4 @@
-import type { Value } from '@valise/protocol'
+import type { Value } from '@valise/client'
 import { useState, type ReactNode } from 'react'
 import { formatValue } from '../sheets/format-value.js'
 import type { Column } from '../sheets/sheet.js'

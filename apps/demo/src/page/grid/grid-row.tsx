@@ -3,7 +3,6 @@ import { useRow } from '@valise/react'
 import { memo, type ReactNode } from 'react'
 import { explainError } from '../sheets/explain-error.js'
 import { describeValue } from '../sheets/format-value.js'
-import { sameValue } from '../sheets/same-value.js'
 import { storedField, type Sheet } from '../sheets/sheet.js'
 import { Icon } from '../ui/icon.js'
 import { CellValue } from './cell-value.js'
@@ -28,9 +27,7 @@ interface GridRowProps extends RowPlace {
 /** Follows its own row, so an edit renders this one and leaves the others be. */
 export const GridRow = memo(function GridRow(props: GridRowProps): ReactNode {
   const { sheet, row, index, top, cellId, currentColumn, editor, onSelect, onEdit } = props
-  const { values, original, state, error } = useRow(sheet.table, row, {
-    dependsOn: sheet.dependsOn,
-  })
+  const { values, original, changedFields, state, error } = useRow(row)
   const refusal = error && explainError(error)
   const isCurrent = currentColumn !== undefined
 
@@ -49,7 +46,7 @@ export const GridRow = memo(function GridRow(props: GridRowProps): ReactNode {
       {sheet.columns.map((column, at) => {
         const stored = storedField(column)
         const before = original?.[stored]
-        const isChanged = before !== undefined && !sameValue(before, values[stored])
+        const isChanged = state === 'modified' && changedFields.includes(stored)
         const isHere = at === currentColumn
         return (
           <div

@@ -3,7 +3,6 @@ import { useRow } from '@valise/react'
 import { Fragment, type ReactNode } from 'react'
 import { explainError } from '../sheets/explain-error.js'
 import { describeValue, formatValue } from '../sheets/format-value.js'
-import { sameValue } from '../sheets/same-value.js'
 import { storedField, type Sheet } from '../sheets/sheet.js'
 import { Button } from '../ui/button.js'
 import { Icon } from '../ui/icon.js'
@@ -22,19 +21,14 @@ interface ChangeCardProps {
 /** One pending change, with its old and new values and why the server refused it, if it did. */
 export function ChangeCard({ sheet, row, onShow, onUndo, children }: ChangeCardProps): ReactNode {
   const { table, noun, titleField, columns } = sheet
-  const { values, original, state, error } = useRow(table, row)
+  const { values, original, changedFields, state, error } = useRow(row)
   const key = table.keyFields.map(({ name }) => formatValue('key', values[name])).join(', ')
   const name = `${noun} ${key}`
 
-  const isStored = (field: string): boolean =>
-    table.persistentFields.some(({ name }) => name === field)
-  const differences = columns.flatMap((column) => {
-    const field = storedField(column)
-    const before = original?.[field] ?? null
-    const after = state === 'deleted' ? null : (values[field] ?? null)
-    const isShown = isStored(field) && field !== 'id' && !sameValue(before, after)
-    return isShown ? { column, before, after } : []
-  })
+  const fields = state === 'deleted' ? Object.keys(original ?? {}) : changedFields
+  const differences = columns.filter(
+    (column) => column.field !== 'id' && fields.includes(storedField(column)),
+  )
 
   return (
     <li className="change" aria-label={name} data-state={error ? 'refused' : state}>
@@ -55,13 +49,17 @@ export function ChangeCard({ sheet, row, onShow, onUndo, children }: ChangeCardP
         {onUndo && <Button icon="undo" tone="quiet" label={`Undo ${name}`} onClick={onUndo} />}
       </header>
       <dl>
-        {differences.map(({ column, before, after }) => (
+        {differences.map((column) => (
           <Fragment key={column.field}>
             <dt>{column.label}</dt>
             <dd>
-              {state !== 'added' && <del>{describeValue(sheet, column, before)}</del>}
+              {state !== 'added' && (
+                <del>{describeValue(sheet, column, original?.[storedField(column)])}</del>
+              )}
               {state === 'modified' && <Icon name="arrow" />}
-              {state !== 'deleted' && <ins>{describeValue(sheet, column, after)}</ins>}
+              {state !== 'deleted' && (
+                <ins>{describeValue(sheet, column, values[storedField(column)])}</ins>
+              )}
             </dd>
           </Fragment>
         ))}

@@ -34,7 +34,7 @@ export function ChangesPanel({ sales }: { sales: Sales }): ReactNode {
                 sheet={sheet}
                 row={row}
                 onShow={() => show(row)}
-                onUndo={() => undoChange(sales, sheet.table, row)}
+                onUndo={() => undoChange(sales, row)}
               >
                 <FailureActions sheet={sheet} row={row} />
               </ChangeCard>

@@ -2,7 +2,6 @@ import type { DataTableRow } from '@valise/client'
 import { useRow } from '@valise/react'
 import { useState, type ReactNode } from 'react'
 import { describeValue } from '../sheets/format-value.js'
-import { sameValue } from '../sheets/same-value.js'
 import { storedField, type Sheet } from '../sheets/sheet.js'
 import { Button } from '../ui/button.js'
 import { Dialog } from '../ui/dialog.js'
@@ -20,15 +19,15 @@ interface ConflictDialogProps {
 
 /** Lets someone pick, for each field that differs, their own value or the server's. */
 export function ConflictDialog({ sheet, row, onClose }: ConflictDialogProps): ReactNode {
-  const { values, original, error } = useRow(sheet.table, row)
+  const { values, original, changedFields, error } = useRow(row)
   const [picks, setPicks] = useState<Record<string, Side>>({})
   const action = useAction()
 
   const disputes = sheet.columns.flatMap((column) => {
     const field = storedField(column)
     const [was, mine, theirs] = [original?.[field], values[field], error?.serverValues?.[field]]
-    if (!column.edit || sameValue(mine, theirs)) return []
-    const pick = picks[field] ?? (sameValue(was, mine) ? 'theirs' : 'mine')
+    if (!column.edit || mine === theirs) return []
+    const pick = picks[field] ?? (changedFields.includes(field) ? 'mine' : 'theirs')
     return { column, field, was, mine, theirs, pick }
   })
 

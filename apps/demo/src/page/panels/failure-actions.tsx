@@ -9,7 +9,7 @@ import { ConflictDialog } from './conflict-dialog.js'
 
 /** The ways on from a refused change, besides editing the row or undoing it. */
 export function FailureActions({ sheet, row }: { sheet: Sheet; row: DataTableRow }): ReactNode {
-  const { error, state } = useRow(sheet.table, row)
+  const { error, state } = useRow(row)
   const [isResolving, setResolving] = useState(false)
   const action = useAction()
   if (!error) return null

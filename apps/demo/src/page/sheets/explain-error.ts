@@ -1,4 +1,4 @@
-import type { RowError } from '@valise/datatable'
+import type { RowError } from '@valise/client'
 
 /** A refusal in a salesperson's words. A rule's own message is in those already. */
 export function explainError({ code, gone, field, message }: RowError): string {

@@ -1,4 +1,4 @@
-import type { Value } from '@valise/protocol'
+import type { Value } from '@valise/client'
 import type { Column, Sheet } from './sheet.js'
 
 const whole = new Intl.NumberFormat('en-GB')

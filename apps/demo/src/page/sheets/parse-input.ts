@@ -1,5 +1,5 @@
 import type { PredicateTemplate } from '@valise/datatable'
-import type { Value } from '@valise/protocol'
+import type { Value } from '@valise/client'
 
 /** The value that someone typed or picked. Decimals and dates stay text, which the table checks. */
 export function parseInput({ input, choices }: PredicateTemplate, text: string): Value {

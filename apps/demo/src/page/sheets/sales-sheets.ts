@@ -11,7 +11,6 @@ export function salesSheets(tables: SalesTables): Sheets {
       table: customers,
       noun: 'Customer',
       titleField: 'name',
-      dependsOn: [orders, lines],
       columns: [
         { field: 'id', label: 'No.', width: 96, kind: 'key' },
         { field: 'name', label: 'Name', width: 200, edit: true },
@@ -24,7 +23,6 @@ export function salesSheets(tables: SalesTables): Sheets {
       table: orders,
       noun: 'Order',
       titleField: 'customer',
-      dependsOn: [lines],
       sortedBy: [
         { field: 'placed_on', descending: true },
         { field: 'id', descending: true },

@@ -22,8 +22,6 @@ export interface Sheet<Row extends object = AnyRow> {
   /** What one row is called. */
   readonly noun: string
   readonly columns: readonly Column<Row>[]
-  /** The tables that its calculated fields read. */
-  readonly dependsOn?: readonly AnyDataTable[]
   readonly sortedBy?: SortKeys<Row>
   /** The field that tells a person which row this is. */
   readonly titleField?: keyof Row & string

@@ -17,9 +17,9 @@ export function Workspace({ sales }: { sales: Sales }): ReactNode {
     function show(given: object): void {
       // Rows of every type pass through here, and the grids treat them alike.
       const row = given as DataTableRow
-      const isLine = lines.table.indexOfRow(row) >= 0
+      const isLine = row.table === lines.table
       const order = isLine && orders.table.indexForField('id').rowWithValue(row.get('order_id'))
-      setView(customers.table.indexOfRow(row) >= 0 ? 'Customers' : 'Orders')
+      setView(row.table === customers.table ? 'Customers' : 'Orders')
       setRows(order ? [order, row] : [row])
     }
     return { rows, show }

@@ -1,6 +1,5 @@
-import { where } from '@valise/client'
+import { where, type Where } from '@valise/client'
 import type { PredicateTemplate } from '@valise/datatable'
-import type { Where } from '@valise/protocol'
 import { parseInput } from '../sheets/parse-input.js'
 import type { Sheet } from '../sheets/sheet.js'
 import { messageOf } from '../ui/message-of.js'
@@ -26,7 +25,7 @@ export function blankCondition(template: PredicateTemplate): Condition {
   return { template, operator: template.operators[0]!, text: '' }
 }
 
-export function takesValue(operator: Operator): operator is Exclude<Operator, 'is' | 'is not'> {
+export function takesValue(operator: Operator): boolean {
   return operator !== 'is' && operator !== 'is not'
 }
 
@@ -36,13 +35,13 @@ export function readCondition(
   { template, operator, text }: Condition,
 ): { test?: Where; error?: string } {
   const { field } = template
-  if (!takesValue(operator)) return { test: where(field, operator, null) }
+  if (!takesValue(operator)) return { test: where.dynamic(field, operator, null) }
   if (text.trim() === '') return {}
   try {
-    const test =
-      operator === 'ilike' || operator === 'not ilike'
-        ? where(field, operator, `%${where.escapeLike(text)}%`)
-        : where(where.field(field), operator, where.value(parseInput(template, text)))
+    const value = operator.endsWith('like')
+      ? `%${where.escapeLike(text)}%`
+      : parseInput(template, text)
+    const test = where.dynamic(field, operator, value)
     // The table checks the whole expression before it reads a row, and `or()` then selects none.
     table.rowsFilteredUsingPredicate(where.and(where.or(), test))
     return { test }

@@ -53,9 +53,9 @@ export function OrdersView({ sales }: { sales: Sales }): ReactNode {
 }
 
 function OrderLines({ sales, order }: { sales: Sales; order: DataTableRow<Order> }): ReactNode {
-  const { orders, lines, sheets } = sales
+  const { lines, sheets } = sales
   const { show } = useShown()
-  const { id, customer, total } = useRow(orders, order, { dependsOn: [lines] }).values
+  const { id, customer, total } = useRow(order).values
   const sheet = useMemo(
     () => ({
       ...sheets.lines,

@@ -1,5 +1,4 @@
-import { where, type DataTableRow } from '@valise/client'
-import type { Where } from '@valise/protocol'
+import { where, type DataTableRow, type Where } from '@valise/client'
 import { useRows } from '@valise/react'
 import { useEffect, useEffectEvent, useMemo, useState, type ReactNode } from 'react'
 import type { Sort } from '../grid/grid-header.js'
@@ -27,7 +26,7 @@ interface SheetViewProps<Row extends object> {
 /** A table in a grid, with its filter, sort and grouping. All three run on this device. */
 export function SheetView<Row extends object>(props: SheetViewProps<Row>): ReactNode {
   const { label, sheet, scope, actions, detail } = props
-  const { table, columns, dependsOn } = sheet
+  const { table, columns } = sheet
   const [conditions, setConditions] = useState<readonly Condition[]>([])
   const [sort, setSort] = useState<Sort>()
   const [groupBy, setGroupBy] = useState('')
@@ -42,7 +41,6 @@ export function SheetView<Row extends object>(props: SheetViewProps<Row>): React
     filter,
     sortedBy: sort ?? sheet.sortedBy,
     comparison: 'natural',
-    dependsOn,
   })
 
   const groupings = columns.filter(({ groups }) => groups)
@@ -57,7 +55,7 @@ export function SheetView<Row extends object>(props: SheetViewProps<Row>): React
 
   const shown = useShown().rows
   const reveal = useEffectEvent(() => {
-    const row = shown.find((each) => table.indexOfRow(each) >= 0)
+    const row = shown.find((each) => each.table === table)
     if (row && !rows.includes(row)) setConditions([])
     if (row) cursor.moveTo(row)
   })
