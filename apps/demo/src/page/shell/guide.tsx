@@ -22,12 +22,12 @@ export function Guide({ sales }: { sales: Sales }): ReactNode {
     },
     {
       title: 'Take an order',
-      text: 'Or edit any cell. Changes wait on this device.',
+      text: 'Or edit any cell. It all waits on this device.',
       act: () => show(addOrder(sales)),
     },
     {
       title: 'Reconnect',
-      text: 'Each change is applied once, and keys turn real.',
+      text: 'Changes apply once, and keys turn real.',
       act: () => offlineSwitch.set(false),
     },
   ]
