@@ -7,7 +7,8 @@ export function library(entries, overrides = {}) {
     // Entries share chunks, so a class is the same object through `index` and `internal`.
     splitting: true,
     removeNodeProtocol: false,
-    dts: true,
+    // `npm run check` checks the types; doing it here too would double the build's time.
+    dts: { compilerOptions: { noCheck: true } },
     clean: true,
     ...overrides,
   }
