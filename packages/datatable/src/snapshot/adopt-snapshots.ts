@@ -81,7 +81,7 @@ function clashingKeys(table: AnyDataTable, snapshot: TableSnapshot): Replacement
   ])
   const unsaved: (Value | undefined)[] = [
     ...core.log.edits.map(({ before, after }) =>
-      after.original === null && (before.original !== null || before.current === null)
+      after.original === null && (before.original !== null || !(before.current ?? before.sent))
         ? after.current?.[position]
         : undefined,
     ),

@@ -15,7 +15,7 @@ export function replayEdit(core: TableCore, edit: LoggedEdit): void {
 /** The edit of a row that they do not have: a new one, or one that they removed. */
 function alone({ before, after }: LoggedEdit): RowRecord | undefined {
   if (after.current === null || !isPending(after)) return undefined
-  const record = { original: after.original, current: after.current }
+  const record = { original: after.original, current: after.current, error: after.error }
   if (before.current === null && before.original === null) return record
   const message = 'The row was removed in another window while it was being edited here.'
   return { ...record, error: { code: 'conflict', gone: true, message } }
@@ -28,10 +28,10 @@ function overTheirs(core: TableCore, theirs: RowRecord, { before, after }: Logge
   }
   // Taking an edit back is no reason to bring back a row that they removed.
   if (!theirs.current && before.current && sameCells(after.current, after.original)) return theirs
-  const from = before.current ?? before.original
+  const from = before.current ?? before.sent ?? before.original
   const onto = theirs.current ?? theirs.sent ?? theirs.original
-  const current =
-    after.current && (onto && from ? withEdits(onto, from, after.current) : after.current)
+  const edited = after.current && onto && from && withEdits(onto, from, after.current)
+  const current = edited ? withTheirKey(core, edited, onto, after) : after.current
   const isAtStake = (at: number): boolean =>
     after.current === null || !sameValue(before.current?.[at], after.current[at])
   return withCurrent(core, rewindUnseen(core, theirs, before, isAtStake), current)
@@ -47,4 +47,15 @@ function withTheirEdits(theirs: RowRecord, before: RowRecord, after: RowRecord):
   return after.current.map((value, at) =>
     isEdit(theirs, at) && !isEdit(after, at) ? theirs.current![at] : value,
   )
+}
+
+/** A row that was brought back here, and that they have, is theirs: its new key is not an edit. */
+function withTheirKey(core: TableCore, edited: Cells, onto: Cells, after: RowRecord): Cells {
+  if (after.original !== null) return edited
+  return edited.map((value, at) => {
+    if (value === undefined || sameValue(value, onto[at])) return onto[at]
+    if (!core.fields.autoIncrementPositions.includes(at)) return value
+    core.temporaryKeys.noteReplaced([core.fields.at(at).name, value, onto[at] ?? null])
+    return onto[at]
+  })
 }

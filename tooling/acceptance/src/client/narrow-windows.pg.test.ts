@@ -4,7 +4,7 @@ import { Sync } from '@valise/client'
 import { introspect } from '@valise/server'
 import { postgres } from '@valise/test-support/databases'
 import { sql } from 'kysely'
-import { describe, expect, it, onTestFinished } from 'vitest'
+import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { Shop } from './shop.js'
 
 const shop = new Shop(postgres)
@@ -15,7 +15,11 @@ async function open(tables = ['orders', 'lines']) {
   const briefcase = await FileBriefcase.open(join(shop.folder, 'trip'))
   const sync = await Sync.open({ adapter: shop.adapter(), briefcase, tables, paused: true })
   onTestFinished(() => sync.close())
-  return Object.assign(sync, Object.fromEntries(sync.tables.map((table) => [table.name, table])))
+  return Object.assign(
+    sync,
+    { briefcase },
+    Object.fromEntries(sync.tables.map((table) => [table.name, table])),
+  )
 }
 
 describe('a batch that another writer has sent too', () => {
@@ -90,6 +94,41 @@ describe("a writer that has not yet seen the other's save", () => {
     two.orders.rowAtIndex(0).resolveConflict('mine')
     await two.syncNow()
     expect(await shop.query('select note, qty from orders where id = 1')).toEqual([['from one', 2]])
+  })
+
+  it('sends no temporary key when both bring back a row that was gone', async () => {
+    const one = await open()
+    one.orders.rowAtIndex(2).set('qty', 2)
+    await shop.query('delete from orders where id = 3')
+    await one.syncNow()
+    const two = await open()
+    one.orders.addNewRow({ customer: 'Di' })
+    one.failures[0].row.resolveConflict('mine')
+    await one.syncNow()
+    two.failures[0].row.resolveConflict({ note: 'from two' })
+    await two.syncNow()
+    expect(await shop.query(`select id > 3, note from orders where customer = 'Cy'`)).toEqual([
+      [true, 'from two'],
+    ])
+  })
+
+  it('keeps the key of a new row in flight that the other removed, through two saves', async () => {
+    const one = await open()
+    const added = one.orders.addNewRow({ customer: 'Di' })
+    shop.loseNextReply()
+    await expect(one.syncNow()).rejects.toThrow()
+    const two = await open()
+    one.orders.removeRow(added)
+    await one.save()
+    vi.spyOn(two.briefcase, 'writeBriefcase').mockImplementationOnce(async () => {
+      one.orders.rowAtIndex(0).set('qty', 3)
+      await one.save()
+      await two.briefcase.writeBriefcase()
+    })
+    two.orders.rowAtIndex(3).set('qty', 2)
+    await two.syncNow()
+    expect(codes(two)).toEqual([])
+    expect(await shop.query(`select id, qty from orders where customer = 'Di'`)).toEqual([[4, 2]])
   })
 
   it('does not bring back a removed row by cancelling an edit of it', async () => {

@@ -25,6 +25,7 @@ if (!Number.isInteger(count) || count < 1 || !Number.isInteger(first)) {
 const seeds = values.seed
   ? Array<number>(REPEATS).fill(first)
   : Array.from({ length: count }, (_, at) => first + at)
+const planned = seeds.length
 const totals = new Map<string, number>()
 let [runs, failures] = [0, 0]
 
@@ -43,8 +44,8 @@ async function lane(): Promise<void> {
   await simulation.close()
 }
 
-// Exiting in order stops the database too.
-for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(130))
+// The runs under way finish, and the totals are printed.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => (seeds.length = 0))
 const stopDatabase = await startDatabase()
 try {
   await Promise.all(Array.from({ length: LANES }, lane))
@@ -54,4 +55,4 @@ try {
 console.table(Object.fromEntries([...totals].sort()))
 console.log(`${runs} runs, ${failures} failed, in ${Math.round(performance.now() / 1000)} s`)
 // Crashed programs leave timers behind.
-process.exit(failures === 0 ? 0 : 1)
+process.exit(failures === 0 && runs === planned ? 0 : 1)
