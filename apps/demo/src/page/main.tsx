@@ -1,12 +1,18 @@
 import { StrictMode } from 'react'
-import { createRoot } from 'react-dom/client'
+import { createRoot, type Root } from 'react-dom/client'
 import { defaultAccount, isAccount } from '../accounts.js'
 import { openSales } from './data/open-sales.js'
 import { LoadFailure, Loading } from './shell/splash.js'
 import { applyTheme } from './shell/theme-button.js'
 import { Workspace } from './shell/workspace.js'
 
-const root = createRoot(document.getElementById('root')!)
+const showFailure = (error: unknown): void => root.render(<LoadFailure error={error} />)
+const root: Root = createRoot(document.getElementById('root')!, {
+  onUncaughtError(error) {
+    reportError(error)
+    showFailure(error)
+  },
+})
 const wanted = new URLSearchParams(location.search).get('account') ?? ''
 
 applyTheme()
@@ -18,7 +24,7 @@ openSales(isAccount(wanted) ? wanted : defaultAccount).then(
         <Workspace sales={sales} />
       </StrictMode>,
     ),
-  (error: unknown) => root.render(<LoadFailure error={error} />),
+  showFailure,
 )
 
 navigator.serviceWorker?.register('/service-worker.js').catch((error: unknown) => {

@@ -39,7 +39,7 @@ create table order_lines (
   order_id integer not null references orders,
   product_id integer not null references products,
   quantity integer not null check (quantity > 0),
-  unit_price numeric(8, 2) not null check (unit_price >= 0),
+  unit_price numeric(8, 2) not null check (unit_price between 0 and 999999.99),
   discount integer not null check (discount between 0 and 100),
   territory text not null
 );

@@ -71,11 +71,18 @@ export function BriefcaseBrowser({
   )
 }
 
+/** Each column is as wide as its name and its first values, within reason. */
 function sheetOf(table: DataTable): Sheet {
-  const columns = table.fields.map(({ name, dataType }) => ({
-    field: name,
-    label: name,
-    width: Math.max(/String|Memo|DateTime|Guid/.test(dataType) ? 180 : 90, name.length * 8 + 44),
-  }))
+  const sample = Array.from({ length: Math.min(table.rowCount, 50) }, (_, at) =>
+    table.rowAtIndex(at),
+  )
+  const columns = table.fields.map(({ name }) => {
+    const lengths = sample.map((row) => formatValue(undefined, row.get(name)).length)
+    return {
+      field: name,
+      label: name,
+      width: Math.min(Math.max(name.length, ...lengths), 36) * 8 + 40,
+    }
+  })
   return { table, noun: table.name, columns }
 }

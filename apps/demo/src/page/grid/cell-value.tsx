@@ -3,6 +3,9 @@ import { useState, type ReactNode } from 'react'
 import { formatValue } from '../sheets/format-value.js'
 import type { Column } from '../sheets/sheet.js'
 
+/** From this length on, text may be cut short, and gets a tooltip. */
+const LONG = 32
+
 export function CellValue({
   kind,
   value,
@@ -18,7 +21,11 @@ export function CellValue({
         {text}
       </span>
     )
-  return <span className="text">{text}</span>
+  return (
+    <span className="text" title={text.length > LONG ? text : undefined}>
+      {text}
+    </span>
+  )
 }
 
 /** A negative key is temporary. One that turns real while on screen stands out for a while. */

@@ -27,7 +27,8 @@ export function ChangeCard({ sheet, row, onShow, onUndo, children }: ChangeCardP
 
   const fields = state === 'deleted' ? Object.keys(original ?? {}) : changedFields
   const differences = columns.filter(
-    (column) => column.field !== 'id' && fields.includes(storedField(column)),
+    (column) =>
+      !(state === 'added' && column.field === 'id') && fields.includes(storedField(column)),
   )
 
   return (

@@ -7,6 +7,8 @@ export function parseInput({ input, choices }: PredicateTemplate, text: string):
   if (input === 'text') return text || null
   const trimmed = text.trim()
   if (trimmed === '') return null
+  if (input === 'number' && !Number.isFinite(Number(trimmed)))
+    throw new Error(`“${trimmed}” is not a number.`)
   if (input !== 'integer') return trimmed
   if (!/^-?\d+$/.test(trimmed)) throw new Error(`“${trimmed}” is not a whole number.`)
   return Number(trimmed)
