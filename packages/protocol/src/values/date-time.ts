@@ -15,6 +15,7 @@ export interface DateTimeParts {
 }
 
 export const DAY_MICROS = 86_400_000_000
+const DATE_LENGTH = 'yyyy-mm-dd'.length
 
 const DATE = String.raw`(\d{4,7})-(\d\d)-(\d\d)`
 const TIME = String.raw`[T ](\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,6})0{0,3})?)?`
@@ -92,17 +93,24 @@ export function formatDateTime({ days, micros }: DateTimeParts, form: DateTimeFo
 /** Orders two canonical date-times, of the same form or not. */
 export function compareDateTimes(a: string, b: string): number {
   if (a === b) return 0
-  if (
-    a.length === b.length &&
-    sortsAsText(a) &&
-    sortsAsText(b) &&
-    a.endsWith('Z') === b.endsWith('Z')
-  ) {
-    return a < b ? -1 : 1
+  if (sortsAsText(a) && sortsAsText(b)) {
+    if (a.length === b.length && a.endsWith('Z') === b.endsWith('Z')) return a < b ? -1 : 1
+    if (a.length > DATE_LENGTH && b.length > DATE_LENGTH) return compareClocks(a, b)
   }
   const left = parseDateTime(a)!
   const right = parseDateTime(b)!
   return Math.sign(left.days - right.days) || left.micros - right.micros
+}
+
+/** No fraction ends in zero, so of two times that start alike the longer is the later. */
+function compareClocks(a: string, b: string): number {
+  const left = a.length - Number(a.endsWith('Z'))
+  const right = b.length - Number(b.endsWith('Z'))
+  for (let at = 0; at < left && at < right; at++) {
+    const difference = a.charCodeAt(at) - b.charCodeAt(at)
+    if (difference !== 0) return Math.sign(difference)
+  }
+  return Math.sign(left - right)
 }
 
 /** Whether the year has four digits and is AD. */
