@@ -16,11 +16,11 @@ export function applyAnswer(
   sent: Cells | null,
   answer: DeltaChange,
 ): void {
-  const next =
+  const { original, current, error } =
     answer.status === 'resolved'
       ? resolved(core, record, sent, answer)
       : { ...record, error: stillFails(record, sent, answer) ? errorOf(record, answer) : undefined }
-  core.write(record.slot, { ...next, recordId: record.recordId, sent: undefined })
+  core.write(record.slot, { original, current, recordId: record.recordId, error })
 }
 
 /** An edit answers a refusal, even one made before the refusal arrived. A conflict stands. */

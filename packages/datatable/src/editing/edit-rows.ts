@@ -30,7 +30,8 @@ export function withCurrent(core: TableCore, record: RowRecord, current: Cells |
       : record.original
   // A new value answers a refusal. A conflict or a lost reply still needs a decision.
   const stands = record.error?.code === 'conflict' || record.error?.code === 'unconfirmed'
-  return { ...record, original, current, error: stands ? record.error : undefined }
+  const { recordId, sent, error } = record
+  return { original, current, recordId, sent, error: stands ? error : undefined }
 }
 
 export function addRow(core: TableCore, data: object | undefined, editMode: boolean): DataTableRow {

@@ -117,16 +117,12 @@ export class RowStore {
     const { original, sent, error } = record
     const current = sameCells(original, record.current) ? original : record.current
     const pending = isPending({ original, current, sent })
-    const stored: RowSnapshot = pending
-      ? {
-          slot,
-          original,
-          current,
-          recordId: record.recordId ?? this.#nextRecordId++,
-          ...(sent !== undefined && { sent }),
-          ...(error && { error }),
-        }
+    // Not by spreading, which takes several times as long for objects of so many shapes.
+    const stored: { -readonly [Key in keyof RowSnapshot]: RowSnapshot[Key] } = pending
+      ? { slot, original, current, recordId: record.recordId ?? this.#nextRecordId++ }
       : { slot, original, current }
+    if (sent !== undefined) stored.sent = sent
+    if (pending && error) stored.error = error
 
     if (!pending && current === null && slot >= this.base.rowCount) this.#records.delete(slot)
     else this.#records.set(slot, stored)

@@ -24,7 +24,8 @@ export function freezeBatch(
   change(cores, () => {
     for (const core of cores) core.origin.batch = batch
     for (const { core, record } of rows) {
-      core.write(record.slot, { ...record, sent: record.current, error: undefined })
+      const { slot, original, current, recordId } = record
+      core.write(slot, { original, current, recordId, sent: current })
     }
   })
   return cores
@@ -96,7 +97,9 @@ function changesFor(
   if (!delta) return new Map()
   const { stored, real } = core.fields
   const known = delta.fields.map(({ name }) => real.some((field) => field.name === name))
-  const only = <T>(values: readonly T[]): T[] => values.filter((_, at) => known[at])
+  const knowsAll = known.every(Boolean)
+  const only = <T>(values: readonly T[]): readonly T[] =>
+    knowsAll ? values : values.filter((_, at) => known[at])
   const changes = delta.changes.map((each) => ({
     ...each,
     oldValues: [],

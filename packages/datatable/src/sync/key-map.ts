@@ -22,11 +22,13 @@ export class KeyMap {
   }
 
   add(core: TableCore, replacements: readonly Replacement[]): this {
-    for (const [name, from, to] of replacements) {
+    for (const name of new Set(replacements.map(([field]) => field))) {
       if (!core.fields.has(name)) continue
-      const id = fieldId(core.name, name)
+      const [id, field] = [fieldId(core.name, name), core.fields.at(core.fields.position(name))]
       const keys = this.#byField.get(id) ?? new Map<ValueKey, Value>()
-      keys.set(valueKey(core.fields.at(core.fields.position(name)), from), to)
+      for (const [each, from, to] of replacements) {
+        if (each === name) keys.set(valueKey(field, from), to)
+      }
       this.#byField.set(id, keys)
     }
     return this

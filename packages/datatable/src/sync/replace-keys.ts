@@ -9,7 +9,9 @@ import { relationshipsOf, withSiblings } from './origin.js'
 export function followReplacedKeys(cores: readonly TableCore[]): void {
   const family = withSiblings(cores)
   const keys = new KeyMap(relationshipsOf(family))
-  for (const core of family) keys.add(core, core.temporaryKeys.replacements)
+  if (family.some(({ store, drafts }) => store.pendingCount + drafts.size > 0)) {
+    for (const core of family) keys.add(core, core.temporaryKeys.replacements)
+  }
   change(family, () => {
     for (const core of family) {
       replaceKeys(core, keys)

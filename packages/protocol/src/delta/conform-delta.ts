@@ -25,17 +25,19 @@ export function conformDelta(delta: Delta, fields: readonly Field[]): Delta {
     const source = delta.fields[sources[position]!]
     return source !== undefined && sameForm(source, field)
   })
-  const conform = (values: ChangeValues): ChangeValues =>
+  const conform = (values: ChangeValues, like?: ChangeValues, known?: ChangeValues): ChangeValues =>
     fields.map((field, position) => {
       const source = sources[position]!
       const value = source < 0 ? undefined : values[source]
-      return value === undefined || ready[position] ? value : decodeValue(field, value)
+      if (value === undefined || ready[position]) return value
+      // Most of an update's new values are its old ones, which have just been decoded.
+      return known && Object.is(value, like?.[source]) ? known[position] : decodeValue(field, value)
     })
-  const changes = delta.changes.map((change) => ({
-    ...change,
-    oldValues: conform(change.oldValues),
-    newValues: conform(change.newValues),
-  }))
+  const changes = delta.changes.map((change) => {
+    const oldValues = conform(change.oldValues)
+    const newValues = conform(change.newValues, change.oldValues, oldValues)
+    return { ...change, oldValues, newValues }
+  })
   return { ...delta, fields, changes }
 }
 

@@ -62,6 +62,7 @@ function fromText(field: Field, text: string): unknown {
     }
     case 'dateTime': {
       if (dateTimeForm(field) !== 'timestamptz' || isPlainDateTime(text, 'timestamptz')) return text
+      if (isPlainDateTime(text, 'timestamp')) return `${text}Z`
       const parts = parseDateTime(text)
       return parts ? formatDateTime(inUtc(parts), 'timestamptz') : text
     }

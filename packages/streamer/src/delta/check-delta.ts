@@ -1,5 +1,5 @@
 import { ValiseError, type ChangeValues, type Delta } from '@valise/protocol'
-import { checkFields, coerceValue } from '@valise/protocol/internal'
+import { checkFields, coercerFor } from '@valise/protocol/internal'
 
 const TYPES: readonly unknown[] = ['insert', 'update', 'delete']
 const STATUSES: readonly unknown[] = ['pending', 'resolved', 'failed']
@@ -11,6 +11,7 @@ const STATUSES: readonly unknown[] = ['pending', 'resolved', 'failed']
 export function checkDelta(delta: Delta): Delta {
   const { name, fields } = delta
   checkFields(name, fields)
+  const coercers = fields.map(coercerFor)
   const changes = delta.changes.map((change, index) => {
     const refuse = (fault: string): never => {
       const message = `Change ${index} of "${name}" has ${fault}.`
@@ -18,9 +19,7 @@ export function checkDelta(delta: Delta): Delta {
     }
     const canonical = (values: ChangeValues): ChangeValues =>
       values.length === fields.length || values.length === 0
-        ? fields.map((field, at) =>
-            values[at] === undefined ? undefined : coerceValue(field, values[at]),
-          )
+        ? canonicalValues(coercers, values)
         : refuse(`${values.length} values for ${fields.length} fields`)
 
     const { type, status, recordId, message = '' } = change
@@ -31,4 +30,16 @@ export function checkDelta(delta: Delta): Delta {
     return { ...change, message, oldValues, newValues: canonical(change.newValues) }
   })
   return { ...delta, changes }
+}
+
+/** The same array if it is canonical already, as nearly all are. */
+function canonicalValues(
+  coercers: readonly ReturnType<typeof coercerFor>[],
+  values: ChangeValues,
+): ChangeValues {
+  const coerce = (at: number): ChangeValues[number] =>
+    values[at] === undefined ? undefined : coercers[at]!(values[at])
+  let at = 0
+  while (at < values.length && Object.is(coerce(at), values[at])) at++
+  return at === coercers.length ? values : coercers.map((_, position) => coerce(position))
 }

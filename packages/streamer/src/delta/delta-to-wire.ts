@@ -67,12 +67,13 @@ function spell(
   const { type, recordId, status, message } = change
   const pending = status === 'pending'
   const noNewSide = lacksNewSide(change)
-  const oldValues: Value[] = []
-  const newValues: Value[] = []
-  kept.forEach((position, at) => {
-    let before = change.oldValues[position]
-    let after = change.newValues[position]
-    if (isNewRow(change)) {
+  const isNew = isNewRow(change)
+  const oldValues = new Array<Value>(kept.length)
+  const newValues = new Array<Value>(kept.length)
+  for (let at = 0; at < kept.length; at++) {
+    let before = change.oldValues[kept[at]!]
+    let after = change.newValues[kept[at]!]
+    if (isNew) {
       before = after === null ? marks[at] : null
     } else if (noNewSide) {
       after = pending && before === undefined ? marks[at] : null
@@ -82,9 +83,9 @@ function spell(
       // With no value on either side, the NULL would pass for "unchanged".
       before = marks[at]
     }
-    oldValues.push(before ?? null)
-    newValues.push(after ?? null)
-  })
+    oldValues[at] = before ?? null
+    newValues[at] = after ?? null
+  }
   return { type, recordId, status, message, oldValues, newValues }
 }
 
