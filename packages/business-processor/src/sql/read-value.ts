@@ -1,5 +1,6 @@
 import type { Field, Value } from '@valise/protocol'
 import {
+  coercerFor,
   dataTypes,
   dateTimeForm,
   decodeValue,
@@ -54,7 +55,8 @@ const readers: Record<ValueKind, (field: Field) => ValueReader> = {
     return misleads ? shortestSingle(2 * value - Math.fround(value)) : value
   },
   boolean: (field) => (text) => text === 'true' || (text !== 'false' && decodeValue(field, text)),
-  decimal: general,
+  // PostgreSQL writes a numeric out in full, so there is no exponent to guard against.
+  decimal: coercerFor,
   guid: (field) => (field.databaseType === 'uuid' ? asItIs : general(field)),
   text: (field) => (holdsInstants(field) ? withInstantsInUtc : asItIs),
   bytes: () => readHex,

@@ -5,6 +5,7 @@ import {
   fieldPosition,
   isAutoIncrement,
   isLogged,
+  valueKey,
   type ValueKey,
 } from '@valise/protocol/internal'
 import type { DataTableRow } from '../data-table-row.js'
@@ -96,6 +97,7 @@ export class FieldSet {
   /** A function from a row's cells to the key of those at these positions. */
   keyOf(positions: readonly number[] = this.identityPositions): (cells: Cells) => ValueKey {
     const fields = positions.map((position) => this.stored[position]!)
+    if (fields.length === 1) return (cells) => valueKey(fields[0]!, cells[positions[0]!] ?? null)
     return (cells) =>
       compositeKey(
         fields,

@@ -57,12 +57,14 @@ export class RowDigests {
     return hash(String(key), 0) % this.bucketCount
   }
 
-  /** Counts a row. `version` is any text that changes whenever the row does. */
-  add(key: ValueKey, version: string): void {
+  /** Counts a row, and returns its bucket. `version` is any text that changes whenever the row does. */
+  add(key: ValueKey, version: string): number {
     const text = String(key)
-    const at = 2 + 2 * this.bucketOf(text)
+    const bucket = this.bucketOf(text)
+    const at = 2 + 2 * bucket
     this.#words[at]! += hash(version, hash(text, 1))
     this.#words[at + 1]! += hash(text, hash(version, 2))
+    return bucket
   }
 
   /** Makes the next refresh resend a row's bucket, because the client's copy of it has moved. */

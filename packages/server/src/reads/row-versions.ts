@@ -1,11 +1,5 @@
 import type { Dataset, Field, Value } from '@valise/protocol'
-import {
-  buildColumn,
-  compositeKey,
-  RowDigests,
-  type Column,
-  type ValueKey,
-} from '@valise/protocol/internal'
+import { buildColumn, compositeKey, RowDigests, type Column } from '@valise/protocol/internal'
 
 /** How far a table may outgrow its cursor's buckets, or fall short of them, before it gets new ones. */
 const MOST_DRIFT = 4
@@ -45,9 +39,7 @@ export class RowVersions {
 
   cursor(): string {
     const digests = RowDigests.forTable(this.#shape, this.#rowCount)
-    for (const part of this.#parts) {
-      for (let row = 0; row < part.rowCount; row++) this.#count(digests, part, row)
-    }
+    for (const part of this.#parts) this.#count(digests, part)
     return digests.toString()
   }
 
@@ -56,27 +48,27 @@ export class RowVersions {
     const drift = RowDigests.forTable(this.#shape, this.#rowCount).bucketCount / older.bucketCount
     if (drift > MOST_DRIFT || drift < 1 / MOST_DRIFT) return undefined
     const digests = older.emptied()
-    for (const part of this.#parts) {
-      for (let row = 0; row < part.rowCount; row++) this.#count(digests, part, row)
-    }
+    const bucketsOfRows = this.#parts.map((part) => this.#count(digests, part))
     const { buckets, patch } = digests.changesSince(older)
     if (buckets.size > older.bucketCount / 2) return undefined
     const keys: Value[][] = []
-    for (const part of buckets.size > 0 ? this.#parts : []) {
-      for (let row = 0; row < part.rowCount; row++) {
-        if (buckets.has(digests.bucketOf(this.#key(part, row)))) keys.push(keyValues(part, row))
-      }
+    for (const [at, part] of this.#parts.entries()) {
+      bucketsOfRows[at]!.forEach((bucket, row) => {
+        if (buckets.has(bucket)) keys.push(keyValues(part, row))
+      })
     }
     // A view's key may be NULL, which no lookup by key would find.
     return keys.some((key) => key.includes(null)) ? undefined : { keys, patch }
   }
 
-  #count(digests: RowDigests, part: Part, row: number): void {
-    digests.add(this.#key(part, row), String(part.versions.get(row)))
-  }
-
-  #key(part: Part, row: number): ValueKey {
-    return compositeKey(this.#keyFields, keyValues(part, row))
+  /** Returns each row's bucket. */
+  #count(digests: RowDigests, part: Part): Int32Array {
+    const buckets = new Int32Array(part.rowCount)
+    for (let row = 0; row < part.rowCount; row++) {
+      const key = compositeKey(this.#keyFields, keyValues(part, row))
+      buckets[row] = digests.add(key, String(part.versions.get(row)))
+    }
+    return buckets
   }
 }
 
