@@ -16,12 +16,17 @@ export interface StoredTable {
 const PIECE = 1 << 20
 const NEWLINE = 10
 
+/** Each save writes every changed row, but mostly the same ones as the last, so lines are kept. */
+const knownLines = new WeakMap<Footing, WeakMap<RowSnapshot, string>>()
+/** Beyond this many changed rows, their lines would take too much memory to keep. */
+const MOST_KNOWN_LINES = 50_000
+
 /** Costs in proportion to the changed rows. The snapshot must have the footing's base. */
 export function storeTable(snapshot: TableSnapshot, footing: Footing): StoredTable {
   const pieces: Uint8Array[] = []
   let text = `${asciiJson({ state: snapshot.state })}\n`
-  for (const entry of overlayEntries(snapshot, footing)) {
-    text += `${asciiJson(entry)}\n`
+  for (const line of overlayLines(snapshot, footing)) {
+    text += line
     if (text.length < PIECE) continue
     pieces.push(toUtf8(text))
     text = ''
@@ -49,20 +54,25 @@ export function sameOverlay(a: StoredTable, b: StoredTable): boolean {
   return ours.length === theirs.length && ours.every((byte, at) => byte === theirs[at])
 }
 
-function* overlayEntries(
-  { base, rows }: TableSnapshot,
-  { folded }: Footing,
-): Generator<OverlayEntry> {
+function* overlayLines({ base, rows }: TableSnapshot, footing: Footing): Generator<string> {
+  const { folded } = footing
+  if (!knownLines.has(footing)) knownLines.set(footing, new WeakMap())
+  const known = knownLines.get(footing)!
   const inBase = (slot: number) => (slot < base.rowCount ? base.row(slot) : null)
   // Rows that storage has gained, less those it has lost, before the slot in hand.
   let gained = 0
   for (const row of withFoldedSlots(rows, folded.keys(), inBase)) {
     const { slot } = row
     const foldedRow = folded.get(slot)
-    const stored = foldedRow === undefined ? inBase(slot) : foldedRow
-    const entry = toEntry(row, Math.min(slot, base.rowCount) + gained, stored)
-    if (entry) yield entry
-    gained += Number(stored !== null) - Number(slot < base.rowCount)
+    let line = known.get(row)
+    if (line === undefined) {
+      const stored = foldedRow === undefined ? inBase(slot) : foldedRow
+      const entry = toEntry(row, Math.min(slot, base.rowCount) + gained, stored)
+      line = entry ? `${asciiJson(entry)}\n` : ''
+      if (rows.length <= MOST_KNOWN_LINES) known.set(row, line)
+    }
+    yield line
+    if (foldedRow !== undefined) gained += Number(foldedRow !== null) - Number(slot < base.rowCount)
   }
 }
 
