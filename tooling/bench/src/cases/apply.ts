@@ -1,28 +1,32 @@
+import type { RemoteDataAdapter } from '@valise/client'
 import { makeChanges, mixedChanges } from '../data/mixed-changes.js'
 import { makeOrders } from '../data/orders.js'
 import type { Result, Setting } from '../harness/bench-case.js'
 import { race } from '../harness/race.js'
-import { startService } from '../server/start-service.js'
+import { startService, type Route } from '../server/start-service.js'
 
 export async function* run(setting: Setting): AsyncIterable<Result> {
   const orders = makeOrders(10_000 * setting.scale)
   const changes = mixedChanges(orders)
   const service = await startService(setting, orders)
-  const posting = (route: 'row-by-row' | 'unnest') => async () => {
+  const applying = (adapter: RemoteDataAdapter) => async () => {
+    await service.reset()
+    const table = await adapter.getTable('orders')
+    makeChanges(table, changes)
+    return () => adapter.applyChanges([table])
+  }
+  const posting = (route: Route) => async () => {
     await service.reset()
     return () => service.post(route, changes)
   }
   const figures = await race<unknown>(
     setting,
     {
-      async Valise() {
-        await service.reset()
-        const table = await service.adapter.getTable('orders')
-        makeChanges(table, changes)
-        return () => service.adapter.applyChanges([table])
-      },
+      Valise: applying(service.adapter),
+      'Valise, no receipts': applying(service.withoutReceipts),
       'Kysely, row by row': posting('row-by-row'),
       'hand-written unnest': posting('unnest'),
+      'unnest, returning rows': posting('unnest-rows'),
     },
     { digest: () => service.digest() },
   )

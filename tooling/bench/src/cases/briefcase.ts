@@ -33,6 +33,26 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
         { digest: (table) => table.rowCount, expected: rowCount },
       ),
     }
+
+    const briefcase = await open('edited')
+    const table = await briefcase.tableNamed('orders')
+    briefcase.addTable(table)
+    const pending = rowCount / 20
+    for (let at = 0; at < pending; at++) table.rowAtIndex(at).set('quantity', 1000)
+    const oneMore = (round: number) => async () => {
+      table.rowAtIndex(round).set('quantity', 2000)
+      await briefcase.writeBriefcase()
+      return async () => (await (await open('edited')).tableNamed('orders')).changedRows.length
+    }
+    yield {
+      title: `Save one edit while ${pending} rows have pending changes`,
+      unit: 'ms',
+      figures: await race(
+        setting,
+        { Valise: oneMore },
+        { digest: (count) => count(), expected: pending },
+      ),
+    }
   } finally {
     await rm(folder, { recursive: true })
   }

@@ -1,4 +1,4 @@
-import { where } from '@valise/protocol'
+import { where, type RemoteDataAdapter } from '@valise/client'
 import { makeChanges, mixedChanges } from '../data/mixed-changes.js'
 import { makeOrders, type Order } from '../data/orders.js'
 import type { Result, Setting } from '../harness/bench-case.js'
@@ -16,13 +16,16 @@ type Connect = (own: readonly Order[]) => Promise<(changes: Changes) => Promise<
 export async function* run(setting: Setting): AsyncIterable<Result> {
   const orders = makeOrders(CLIENTS * SAVES * CHANGES)
   const service = await startService(setting, orders)
-  const { adapter } = service
-  const clients: Record<string, Connect> = {
-    async Valise(own) {
+  const through =
+    (adapter: RemoteDataAdapter): Connect =>
+    async (own) => {
       const ids = own.map(({ id }) => id)
       const table = await adapter.getTable('orders', { where: where('id', 'in', ids) })
       return (changes) => (makeChanges(table, changes), adapter.applyChanges([table]))
-    },
+    }
+  const clients: Record<string, Connect> = {
+    Valise: through(service.adapter),
+    'Valise, no receipts': through(service.withoutReceipts),
     'hand-written Kysely': async () => (changes) => service.post('row-by-row', changes),
   }
 

@@ -4,8 +4,8 @@ import { sql, type Kysely } from 'kysely'
 import type pg from 'pg'
 import { insertAll, type Changes, type Database } from './database.js'
 
-/** Applies the changes and returns the keys of the new rows. */
-type Apply = (trx: Kysely<Database>, changes: Changes) => Promise<number[]>
+/** Applies the changes and returns the reply, which is by default the keys of the new rows. */
+type Apply<Reply = number> = (trx: Kysely<Database>, changes: Changes) => Promise<Reply[]>
 
 /** The endpoints that an application would write for itself, with no receipts and no access checks. */
 export function handWritten(db: Kysely<Database>, pool: pg.Pool): Hono {
@@ -13,7 +13,11 @@ export function handWritten(db: Kysely<Database>, pool: pg.Pool): Hono {
   app.on('GET', ['/orders', '/gzip/orders'], async (c) =>
     c.json((await pool.query('select * from orders order by id')).rows),
   )
-  for (const [name, apply] of Object.entries({ 'row-by-row': rowByRow, unnest })) {
+  for (const [name, apply] of Object.entries<Apply<unknown>>({
+    'row-by-row': rowByRow,
+    unnest,
+    'unnest-rows': returningRows,
+  })) {
     app.post(`/${name}`, async (c) => {
       const changes = await c.req.json<Changes>()
       return c.json(await db.transaction().execute((trx) => apply(trx, changes)))
@@ -52,6 +56,12 @@ const unnest: Apply = async (trx, { inserts, updates, deletes }) => {
   const deleted = await sql`delete from orders where id = any(${deletes}::int[])`.execute(trx)
   requireRows(deleted.numAffectedRows, deletes.length)
   return ids
+}
+
+/** Also reads the new and updated rows back, as Valise does for defaults and triggers. */
+const returningRows: Apply<unknown> = async (trx, changes) => {
+  const ids = [...(await unnest(trx, changes)), ...changes.updates.map(({ id }) => id)]
+  return (await sql`select * from orders where id = any(${ids}::int[])`.execute(trx)).rows
 }
 
 function requireRows(found: bigint | undefined, wanted: number): void {

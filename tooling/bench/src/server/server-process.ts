@@ -9,10 +9,11 @@ import { handWritten } from './hand-written.js'
 
 const connectionString = process.argv[2]!
 const db = connect(connectionString)
-const service = new DataService({ db, schema: await introspect(db), access: 'open' })
+const options = { db, schema: await introspect(db), access: 'open' } as const
 const pool = new pg.Pool({ connectionString })
 const app = handWritten(new Kysely<Database>({ dialect: new PostgresDialect({ pool }) }), pool)
-app.mount('/valise', createHandler(service))
+app.mount('/valise', createHandler(new DataService(options)))
+app.mount('/no-receipts', createHandler(new DataService({ ...options, receipts: false })))
 
 const sockets: Socket[] = []
 // A client that is busy for seconds would not notice that an idle connection was closed.

@@ -8,16 +8,20 @@ import type { Order } from '../data/orders.js'
 import type { Result, Setting } from '../harness/bench-case.js'
 import { columns, columnTypes, insertAll, type Changes, type Database } from './database.js'
 
+export type Route = 'row-by-row' | 'unnest' | 'unnest-rows'
+
 export interface Service {
   readonly url: string
   readonly adapter: RemoteDataAdapter
+  /** For a service that keeps no receipts, to show what they cost. */
+  readonly withoutReceipts: RemoteDataAdapter
   query<Row>(text: string): Promise<Row[]>
   /** Puts the database back as it was at the start. */
   reset(): Promise<void>
   /** A hash of the rows in the database. It leaves out their keys, which depend on who came first. */
   digest(): Promise<string>
-  /** Sends changes to a hand-written endpoint, and resolves with the keys of the new rows. */
-  post(route: 'row-by-row' | 'unnest', changes: Changes): Promise<number[]>
+  /** Sends changes to a hand-written endpoint, and resolves with its reply. */
+  post(route: Route, changes: Changes): Promise<unknown>
   /** The bytes that have crossed the server's sockets, in both directions. */
   traffic(): Promise<number>
   peakMemory(): Promise<Result>
@@ -62,6 +66,7 @@ export async function startService(
   return {
     url,
     adapter: new RemoteDataAdapter(`${url}/valise`),
+    withoutReceipts: new RemoteDataAdapter(`${url}/no-receipts`),
     query,
     reset,
     async digest() {
