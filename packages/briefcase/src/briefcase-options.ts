@@ -1,3 +1,4 @@
+/** How a briefcase reads files that another program wrote. */
 export interface BriefcaseOptions {
   /**
    * The code page of a briefcase that Data Abstract wrote, such as `'windows-1252'` or `'gbk'`. It is

@@ -16,6 +16,7 @@ import { installRules, loadRules } from './install-rules.js'
 import { checkProperties, checkText, mergeProperties } from './properties.js'
 import { loadTogether, type Edition } from './stores/edition.js'
 
+/** Where `tableNamed` and `fillTables` take a table from. */
 export interface FillOptions {
   /** Reads what storage has now, in place of a table that was added or read earlier. */
   readonly reloadData?: boolean

@@ -4,6 +4,7 @@ import type { BriefcaseOptions } from './briefcase-options.js'
 import { Briefcase } from './briefcase.js'
 import { SingleEdition, type ByteStore } from './stores/single/single-edition.js'
 
+/** The options of `MemoryBriefcase.open`. */
 export interface MemoryBriefcaseOptions extends BriefcaseOptions {
   /** The briefcase's `fileName`, by which errors name it. By default that of a `File`. */
   readonly fileName?: string

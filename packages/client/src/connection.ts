@@ -6,6 +6,7 @@ import { HttpTransport } from './http/http-transport.js'
 
 type HeaderValues = ConstructorParameters<typeof Headers>[0]
 
+/** How a `RemoteDataAdapter` reaches its service. */
 export interface AdapterOptions {
   /** Sent with each request. A function is called each time, so it can renew a token. */
   readonly headers?: HeaderValues | (() => HeaderValues | Promise<HeaderValues>)

@@ -36,6 +36,7 @@ import type { FieldName, RowInput } from './row-types.js'
 import { currentDataset } from './store/rebuild-store.js'
 import { TableCore } from './table-core.js'
 
+/** A table that is built by hand. A schema's table will do. */
 export interface DataTableOptions {
   readonly name: string
   readonly fields?: readonly Field[]

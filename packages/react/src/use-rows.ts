@@ -4,6 +4,7 @@ import { useCallback } from 'react'
 import { useStable } from './use-stable.js'
 import { useTableValue } from './use-table-value.js'
 
+/** Which rows `useRows` gives, and in what order. */
 export interface RowsOptions<Row extends object = AnyRow> extends FilterOptions<Row> {
   /** A where-expression or a function. An inline function runs over every row at every render. */
   readonly filter?: Predicate<Row>

@@ -8,6 +8,7 @@ import { isCallable, type ScriptValue } from './model/script-value.js'
 import { Frame } from './runtime/frame.js'
 import { Script } from './script.js'
 
+/** What scripts in one engine may do and spend. */
 export type ScriptEngineOptions = RealmOptions
 
 /** A global function's name, or a function that a script of this engine handed out. */

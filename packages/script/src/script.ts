@@ -3,6 +3,7 @@ import type { Expression } from './compiler/code.js'
 import { compileScript } from './compiler/program.js'
 import { ScriptError } from './errors/script-error.js'
 
+/** How a script is loaded. */
 export interface ScriptOptions {
   /** The name that errors carry. The default is `script`. */
   readonly name?: string

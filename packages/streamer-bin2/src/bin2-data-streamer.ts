@@ -7,6 +7,7 @@ import {
 import { packetWriter, readDirectory } from './packet-frame.js'
 import { NarrowText } from './values/narrow-text.js'
 
+/** The options of every streamer, and Bin2's own. */
 export interface Bin2StreamerOptions extends StreamerOptions {
   /**
    * The code page of narrow text (String, Memo and FixedChar values, and names that are not UTF-8),

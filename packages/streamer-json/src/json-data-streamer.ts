@@ -9,6 +9,7 @@ import { parseJson } from './read/parse-json.js'
 import { readPacket } from './read/read-packet.js'
 import { JsonWriter } from './write/json-writer.js'
 
+/** The options of every streamer, and JSON's own. */
 export interface JsonStreamerOptions extends StreamerOptions {
   /** The encoding of input that is neither UTF-8 nor UTF-16, such as `'windows-1252'`. */
   readonly encoding?: string

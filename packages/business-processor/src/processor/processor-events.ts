@@ -70,14 +70,17 @@ export interface ProcessedDelta {
   discard(): void
 }
 
+/** What a handler gets before or after one table's changes. */
 export interface DeltaEvent<Session = unknown> extends ProcessingContext<Session> {
   readonly delta: ProcessedDelta
 }
 
+/** What a handler gets just before or after one change. */
 export interface ChangeEvent<Session = unknown> extends DeltaEvent<Session> {
   readonly change: ProcessedChange
 }
 
+/** A statement has been generated. The handler can replace its SQL. */
 export interface SqlGenerationEvent<Session = unknown> extends ChangeEvent<Session> {
   /** The statement, with `:Field` and `:OLD_Field` parameters. Assign to replace it. */
   sql: string
@@ -93,6 +96,7 @@ export interface CommandEvent<Session = unknown> extends ProcessingContext<Sessi
   readonly change?: ProcessedChange
 }
 
+/** A change has failed and been undone. The handler can reword it, and halt or go on. */
 export interface ProcessErrorEvent<Session = unknown> extends ChangeEvent<Session> {
   /** What was thrown, if anything. It may hold SQL and values that the client must not see. */
   readonly error: unknown
@@ -103,6 +107,7 @@ export interface ProcessErrorEvent<Session = unknown> extends ChangeEvent<Sessio
   action: 'halt' | 'continue'
 }
 
+/** A table is about to be read or written. The handler can forbid it. */
 export interface TableAccessEvent<Session = unknown> extends ProcessingContext<Session> {
   readonly table: TableSchema
   readonly operation: 'read' | 'write'
@@ -110,6 +115,7 @@ export interface TableAccessEvent<Session = unknown> extends ProcessingContext<S
   allowed: boolean
 }
 
+/** A table is about to be read. The handler can replace the query. */
 export interface TableDataEvent<Session = unknown> extends ProcessingContext<Session> {
   readonly table: TableSchema
   /** What is about to be read. Assign to replace it. */

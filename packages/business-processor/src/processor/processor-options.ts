@@ -31,6 +31,7 @@ export interface BusinessProcessorOptions<Session = unknown> {
   readonly serviceEvents?: EventSink<ProcessorEvents<Session>>
 }
 
+/** What one call of `processDelta` allows, and for whom. */
 export interface ProcessDeltaOptions<Session = unknown> {
   /** Each is `true` by default. A change of a kind that is not allowed fails as `forbidden`. */
   readonly allowInsert?: boolean

@@ -5,11 +5,13 @@ import { openEmbedded } from './embedded-database.js'
 import { initialize } from './initialize.js'
 import { scriptStatements } from './script-statements.js'
 
+/** The options of `openDatabase`. */
 export interface DatabaseOptions {
   /** SQL, such as a plain dump, to run if the database has no tables: all of it or none. */
   readonly init?: string
 }
 
+/** An open database, embedded or not. Its opener closes it. */
 export interface Database<DB = Record<string, Record<string, unknown>>> {
   readonly db: Kysely<DB>
   /** Whether `init` ran this time. */

@@ -8,6 +8,7 @@ import { failuresIn, resolveConflicts, type ConflictPolicy, type Failure } from 
 import { plainKeeper } from './keeper.js'
 import { holdTables, relatedNames } from './related-tables.js'
 
+/** The options of `applyChanges`. */
 export interface ApplyOptions extends CallOptions {
   /** Takes the tables, and is saved before each batch leaves and after its answer. */
   readonly briefcase?: Briefcase
@@ -16,6 +17,7 @@ export interface ApplyOptions extends CallOptions {
   readonly resolveConflicts?: ConflictPolicy
 }
 
+/** What the server made of the changes. */
 export interface ApplyResult {
   /** Every change was applied. */
   readonly ok: boolean

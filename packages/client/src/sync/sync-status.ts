@@ -12,6 +12,7 @@ import { ValiseError } from '@valise/protocol'
  */
 export type SyncState = 'sign-in-needed' | 'offline' | 'syncing' | 'failed' | 'pending' | 'synced'
 
+/** Where a `Sync` stands at one moment. */
 export interface SyncStatus {
   readonly state: SyncState
   /** Every posted edit is in the briefcase, and will outlive a crash. */

@@ -13,6 +13,7 @@ import { Scheduler, type Timing } from './scheduler.js'
 import { SharedKeeper } from './shared-keeper.js'
 import { sameStatus, statusOf, type SyncStatus } from './sync-status.js'
 
+/** What a `Sync` ties together, and how eagerly it works. */
 export interface SyncOptions<Tables extends TableTypes<Tables> = AnyTables> extends Timing {
   readonly adapter: RemoteDataAdapter<Tables>
   readonly briefcase: Briefcase
@@ -22,6 +23,7 @@ export interface SyncOptions<Tables extends TableTypes<Tables> = AnyTables> exte
   readonly paused?: boolean
 }
 
+/** The events of a `Sync`, each with what its handler gets. */
 export interface SyncEvents {
   statusChanged: SyncStatus
 }

@@ -24,6 +24,7 @@ import { requestInfo } from './request-info.js'
 import { RpcChannel, type AdapterConnection, type ChannelOptions } from './rpc-channel.js'
 import { readUpdateReply, writeUpdate } from './update-packets.js'
 
+/** How `dataAbstractTransport` addresses a Data Abstract server and logs in. */
 export interface TransportOptions extends ChannelOptions {
   /** Used before the first call, and again when the session has expired. */
   readonly login?: LoginSource

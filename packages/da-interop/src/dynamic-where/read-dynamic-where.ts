@@ -11,6 +11,7 @@ import { parseXml, type XmlElement } from '../xml/parse-xml.js'
 import { ARITHMETIC, COMPARISONS } from './operators.js'
 import { readConstant, readMacro } from './read-constant.js'
 
+/** The options of `readDynamicWhere`. */
 export interface DynamicWhereOptions {
   /** With it, a field may be written in any case, and as `Table.Field`. */
   readonly table?: Pick<TableSchema, 'name' | 'fields' | 'parameters'>

@@ -9,6 +9,7 @@ import type { ReadContext } from './read-statement.js'
 import { readTable } from './read-table.js'
 import { SchemaNode } from './schema-node.js'
 
+/** The options of `readDaSchema`. */
 export interface DaSchemaOptions {
   /** The file's encoding, if it is not UTF-8 or UTF-16 and does not say so itself. */
   readonly encoding?: string
@@ -16,6 +17,7 @@ export interface DaSchemaOptions {
   readonly connection?: string
 }
 
+/** What a `.daSchema` file holds: the part that Valise can serve, and the rest by name. */
 export interface DaSchema {
   readonly schema: Schema
   /** Whatever was left out or works differently. Show these to whoever runs the service. */

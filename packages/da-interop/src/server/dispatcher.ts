@@ -10,6 +10,7 @@ import { dataMethods, type DataMethod } from './data-methods.js'
 import type { Caller, ServedService } from './served-service.js'
 import { Sessions, type SessionOptions } from './sessions.js'
 
+/** How `/bin` and `/json` answer Data Abstract's clients. */
 export interface DataAbstractOptions extends SessionOptions {
   /** The format of `GetData`'s packets, which a client cannot ask for. Bin2 by default. */
   readonly streamer?: DataStreamer

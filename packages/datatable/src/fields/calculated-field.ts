@@ -5,6 +5,7 @@ import type { TableCore } from '../table-core.js'
 import type { DerivedField, TableField } from './field-set.js'
 import { isCurrent, noteReads, observe, type Reads } from './read-scope.js'
 
+/** A field whose value is worked out from its row whenever it is read. */
 export interface CalculatedFieldOptions<Row extends object, Name extends string, T> {
   readonly name: Name
   readonly dataType: DataType

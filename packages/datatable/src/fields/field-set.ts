@@ -19,6 +19,7 @@ import type { TableCore } from '../table-core.js'
  */
 export type FieldKind = 'real' | 'internal' | 'calculated' | 'lookup'
 
+/** A field as a table has it, with where its values come from. */
 export interface TableField extends Field {
   readonly kind: FieldKind
 }

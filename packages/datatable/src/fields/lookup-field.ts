@@ -4,6 +4,7 @@ import type { FieldName } from '../row-types.js'
 import type { TableCore } from '../table-core.js'
 import type { DerivedField } from './field-set.js'
 
+/** A field that shows a value of the row in another table that this row points at. */
 export interface LookupFieldOptions<
   Row extends object,
   Name extends string,

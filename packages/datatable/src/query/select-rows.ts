@@ -6,15 +6,18 @@ import { copyOf } from '../store/row-record.js'
 import type { TableCore } from '../table-core.js'
 import { sortSlots, type SortKeys, type SortOptions } from './sort-rows.js'
 
+/** A where-expression, or a function that is truthy for the rows wanted. */
 export type Predicate<Row extends object = AnyRow> =
   Where<Row> | ((row: DataTableRow<Row>) => unknown)
 
+/** The order of a filter's result, and the values of its parameters. */
 export interface FilterOptions<Row = AnyRow> extends SortOptions {
   readonly sortedBy?: SortKeys<Row>
   /** Values for the parameters of a where-expression. */
   readonly parameters?: TableQuery['parameters']
 }
 
+/** Which groups a partition has, and the order within each. */
 export interface PartitionOptions<Row = AnyRow> extends SortOptions {
   /** Gives the rows with NULL a group of their own. By default they are left out. */
   readonly includeNull?: boolean

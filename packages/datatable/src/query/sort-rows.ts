@@ -2,6 +2,7 @@ import type { AnyRow, Field, SortKey, Value } from '@valise/protocol'
 import { comparatorFor, dataTypes, type Comparator } from '@valise/protocol/internal'
 import type { TableCore } from '../table-core.js'
 
+/** The direction of a sort, and how it compares text. */
 export interface SortOptions {
   /** `false` reverses the direction of every key. */
   readonly ascending?: boolean
@@ -14,6 +15,7 @@ export interface SortOptions {
   readonly locale?: string
 }
 
+/** One sort key, or several with the most significant first. */
 export type SortKeys<Row = AnyRow> = SortKey<Row> | readonly SortKey<Row>[]
 
 /**

@@ -4,6 +4,7 @@ import { coercerFor } from '../values/coerce-value.js'
 import type { Value } from '../values/value.js'
 import { buildColumn, type Column } from './column.js'
 
+/** The contents of a dataset that is built by hand. */
 export interface DatasetOptions {
   readonly name: string
   readonly fields: readonly Field[]

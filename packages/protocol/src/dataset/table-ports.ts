@@ -18,6 +18,7 @@ export interface DatasetTarget {
   loadDataset(dataset: Dataset, options?: LoadOptions): void
 }
 
+/** What happens to a table's own fields and rows when a dataset is read into it. */
 export interface LoadOptions {
   /** Takes the dataset's fields in place of its own. By default, only if it has none. */
   readonly applySchema?: boolean

@@ -1,6 +1,7 @@
 import type { Field } from '../schema/field.js'
 import type { Value } from '../values/value.js'
 
+/** What a change does to its row. */
 export type ChangeType = 'insert' | 'update' | 'delete'
 
 /** In a reply, `pending` means not applied through no fault of its own: rolled back, or held. */
@@ -55,6 +56,7 @@ export interface Delta {
 export type FailureCode =
   'conflict' | 'constraint' | 'rule' | 'forbidden' | 'invalid' | 'unconfirmed' | 'error'
 
+/** Why a change failed, in a form that a program can act on. */
 export interface ChangeFailure {
   readonly code: FailureCode
   readonly field?: string

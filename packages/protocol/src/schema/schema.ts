@@ -12,6 +12,7 @@ export interface Schema {
   readonly rules?: Rules
 }
 
+/** A table that a service offers, and where its rows come from. */
 export interface TableSchema {
   readonly name: string
   readonly fields: readonly Field[]
@@ -44,6 +45,7 @@ export interface Relationship {
   readonly detailFields: readonly string[]
 }
 
+/** A `:name` in the SQL of a table or a command. */
 export interface Parameter {
   readonly name: string
   readonly dataType: DataType
@@ -64,6 +66,7 @@ export interface Command {
   readonly rules?: Rules
 }
 
+/** One step of an explicit order: some kinds of change to one table. */
 export interface UpdateRule {
   readonly name?: string
   readonly table: string

@@ -19,12 +19,14 @@ export interface TableQuery<Row = AnyRow> {
   readonly parameters?: Readonly<Record<string, Value | Date>>
 }
 
+/** A query of one table, as a service gets it. */
 export interface TableRequest extends TableQuery {
   readonly name: string
   /** Asks for what changed since this cursor. The empty one asks for all rows and a first cursor. */
   readonly cursor?: string
 }
 
+/** The answer to one `TableRequest`. */
 export interface TableData {
   readonly dataset: Dataset
   /** Given when one was asked for and the table can be followed. If `partial`, a patch to it. */
@@ -42,11 +44,13 @@ export interface Batch {
   readonly onError?: 'halt' | 'continue'
 }
 
+/** What a command did, with its output parameters by name. */
 export interface CommandResult {
   readonly rowsAffected: number
   readonly outputs: Readonly<Record<string, Value>>
 }
 
+/** What every call to a service takes. */
 export interface CallOptions {
   readonly signal?: AbortSignal
 }

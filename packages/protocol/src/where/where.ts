@@ -12,8 +12,10 @@ export type Where<Row = AnyRow> =
   | { readonly op: 'in'; readonly left: Operand<Row>; readonly right: readonly Operand<Row>[] }
   | { readonly op: 'isNull'; readonly operand: Operand<Row> }
 
+/** A test of two operands. `ilike` is `like` without regard to case. */
 export type ComparisonOperator = '=' | '<>' | '<' | '<=' | '>' | '>=' | 'like' | 'ilike'
 
+/** Exact arithmetic, and `||` to join text. */
 export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%' | '||'
 
 /**

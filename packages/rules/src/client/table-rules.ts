@@ -7,8 +7,10 @@ import { ruleBudget, type RuleLimits } from '../scripts/rule-budget.js'
 import { ruleError } from '../scripts/rule-error.js'
 import { RuleScript, type RuleSource } from '../scripts/rule-script.js'
 
+/** The handlers that run on a client's rows. */
 export type RowEvent = 'onNewRow' | 'beforePost' | 'beforeDelete'
 
+/** The table that rules are for, and the scripts that hold them. */
 export interface TableRulesOptions {
   /** The table's name, for errors. */
   readonly table: string

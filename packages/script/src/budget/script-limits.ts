@@ -26,6 +26,7 @@ export interface ScriptLimits {
   readonly quotas: Readonly<Record<string, number>>
 }
 
+/** The limits of an engine that is given none. */
 export const defaultLimits: ScriptLimits = Object.freeze({
   steps: 30_000_000,
   memory: 128 * 1024 * 1024,

@@ -19,6 +19,7 @@ export interface AccessPolicy<S extends Identity = Session> {
   onTransaction?(transaction: Transaction<unknown>, session: S): unknown
 }
 
+/** What a caller offers at a login. */
 export interface Credentials {
   readonly userName: string
   readonly password: string
@@ -28,6 +29,7 @@ export interface Credentials {
   readonly parameters: Readonly<Record<string, string>>
 }
 
+/** All that one session may do. */
 export interface Grants {
   /** A grant for each table by name, or one word for all of them. */
   readonly tables?: 'read' | 'all' | Readonly<Record<string, 'read' | 'all' | TableGrant | false>>
@@ -35,6 +37,7 @@ export interface Grants {
   readonly commands?: 'all' | readonly string[]
 }
 
+/** What one session may do with one table. A right that is left out is denied. */
 export interface TableGrant {
   readonly read?: boolean
   readonly insert?: boolean

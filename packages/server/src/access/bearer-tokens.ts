@@ -8,6 +8,7 @@ const SHORTEST_SECRET = 32
 /** The claims of a verified token. */
 export type Claims = JWTPayload & { readonly sub: string }
 
+/** Which tokens `bearerTokens` accepts. */
 export interface BearerTokenOptions<S extends Identity = Session> {
   /** A shared secret of 32 bytes or more, a public key, or jose's `createRemoteJWKSet(url)`. */
   readonly key: string | KeyInput | JWTVerifyGetKey

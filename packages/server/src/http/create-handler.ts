@@ -12,8 +12,10 @@ import { withBodyRead } from './read-body.js'
 import { replyJson } from './reply.js'
 import { serviceRoutes } from './service-routes.js'
 
+/** An HTTP handler in the web's standard form, which any framework can mount. */
 export type Handler = (request: Request) => Promise<Response>
 
+/** The options of `createHandler`. */
 export interface HandlerOptions extends OriginOptions {
   /** The prefix of every path, such as `/api`, if whatever mounts the handler leaves it on. */
   readonly basePath?: string

@@ -5,6 +5,7 @@ import { describeRelationships } from './describe-relationships.js'
 import { describeTable } from './describe-table.js'
 import { readCatalog, type CatalogRelation } from './read-catalog.js'
 
+/** Which of a database's tables `introspect` describes. */
 export interface IntrospectOptions {
   /** Only the tables of these database schemas. */
   readonly schemas?: readonly string[]

@@ -8,6 +8,7 @@ export interface Logger {
   readonly error: Log
 }
 
+/** What `jsonLogger` writes, and where to. */
 export interface JsonLoggerOptions {
   /** The least level that is written. `info` by default. */
   readonly level?: keyof Logger

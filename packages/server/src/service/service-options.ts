@@ -11,6 +11,7 @@ import type { Logger } from './logger.js'
 /** A Kysely instance over PostgreSQL, whatever the types of its tables. */
 export type AnyKysely = Pick<Kysely<unknown>, 'destroy' | 'introspection' | 'isTransaction'>
 
+/** What a `DataService` serves, to whom, and within what limits. */
 export interface DataServiceOptions<S extends Identity = Session> {
   /** From `connect`, or the application's own. The service never closes it. */
   readonly db: AnyKysely

@@ -32,6 +32,7 @@ export interface TransactionEvents<Session = unknown> {
 
 type TransactionEnd<Session> = Pick<ProcessingContext<Session>, 'session' | 'schema' | 'state'>
 
+/** How a service keeps the receipts that make a repeated batch safe. */
 export interface ReceiptOptions {
   /** How long a repeat still gets its reply. 30 by default. */
   readonly retentionDays?: number

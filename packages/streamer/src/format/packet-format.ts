@@ -6,6 +6,7 @@ import type { Dataset, Delta, DeltaChange, Field, Value } from '@valise/protocol
 /** A dataset or delta that a format has found in a packet. It may be read any number of times. */
 export type ElementReader = DatasetReader | DeltaReader
 
+/** A dataset that a format has found in a packet, to be read on demand. */
 export interface DatasetReader {
   readonly kind: 'dataset'
   readonly name: string
@@ -15,12 +16,14 @@ export interface DatasetReader {
   read(request: ReadRequest & { readonly loadRecords: boolean }): Dataset
 }
 
+/** A delta that a format has found in a packet, to be read on demand. */
 export interface DeltaReader {
   readonly kind: 'delta'
   readonly name: string
   read(request: ReadRequest): WireDelta
 }
 
+/** What a format is told when one of its elements is read. */
 export interface ReadRequest {
   /**
    * The table's fields, if the caller knows them. A format needs them only where the packet says
@@ -35,6 +38,7 @@ export interface WireDelta extends Delta {
   readonly changes: readonly WireChange[]
 }
 
+/** A change as a format sees it, in which each entry is a value or NULL. */
 export interface WireChange extends Omit<DeltaChange, 'failure'> {
   readonly oldValues: readonly Value[]
   readonly newValues: readonly Value[]
@@ -47,6 +51,7 @@ export interface PacketWriter {
   finish(): Uint8Array<ArrayBuffer> | Promise<Uint8Array<ArrayBuffer>>
 }
 
+/** What a format is told of a dataset before its rows. */
 export interface DatasetHeader {
   readonly name: string
   readonly fields: readonly Field[]
@@ -54,6 +59,7 @@ export interface DatasetHeader {
   readonly includeSchema: boolean
 }
 
+/** Takes the rows of one dataset, in pieces. */
 export interface DatasetWriter {
   /** Appends rows that have exactly the header's fields. Called any number of times, or never. */
   write(rows: Dataset): void

@@ -22,6 +22,7 @@ import type { StreamerEvents } from '../streamer-events.js'
 import type { StreamerSettings } from '../streamer-options.js'
 import { handleCells, handleChanges, reportProgress } from '../value-handlers.js'
 
+/** What `readDataset` takes from the packet, and does to its target. */
 export interface ReadDatasetOptions extends LoadOptions {
   /** `false` reads the fields alone, and leaves the target's rows where they are. */
   readonly loadRecords?: boolean
@@ -29,6 +30,7 @@ export interface ReadDatasetOptions extends LoadOptions {
   readonly fields?: readonly Field[]
 }
 
+/** The options of `readDelta`. */
 export interface ReadDeltaOptions {
   /** The table's fields, which give the delta's values their exact types. */
   readonly fields?: readonly Field[]

@@ -10,6 +10,7 @@ import type { StreamerSettings } from '../streamer-options.js'
 import { handleCells, handleChanges, reportProgress } from '../value-handlers.js'
 import { RowSelection, sliceRows } from './row-selection.js'
 
+/** Which parts of a dataset are written. */
 export interface WriteDatasetOptions {
   /** The name in the packet, when it is not the source's. */
   readonly name?: string
@@ -23,11 +24,13 @@ export interface WriteDatasetOptions {
   readonly fields?: readonly string[]
 }
 
+/** The options for one piece of a dataset. */
 export interface WriteDatasetDataOptions {
   /** Which member of a union these rows come from. It goes in the field called `@SourceTable`. */
   readonly unionSourceIndex?: number
 }
 
+/** The options of `writeDelta`. */
 export interface WriteDeltaOptions {
   /** Overrides the streamer's setting for this delta. */
   readonly sendReducedDelta?: boolean

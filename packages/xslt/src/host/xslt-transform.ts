@@ -11,6 +11,7 @@ const LONGEST_TIMER = 2 ** 31 - 1
 /** Values for top-level `xsl:param`s. A string is text, never an XPath expression. */
 export type XsltParameters = Readonly<Record<string, string | number | boolean>>
 
+/** The options of `createXslt`. */
 export interface XsltOptions {
   readonly parameters?: XsltParameters
   /** The milliseconds after which a transform is stopped. 30,000 by default. */
