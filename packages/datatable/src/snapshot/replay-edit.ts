@@ -21,7 +21,8 @@ function alone({ before, after }: LoggedEdit): RowRecord | undefined {
   return { ...record, error: { code: 'conflict', gone: true, message } }
 }
 
-function overTheirs(core: TableCore, theirs: RowRecord, { before, after }: LoggedEdit): RowRecord {
+function overTheirs(core: TableCore, theirs: RowRecord, edit: LoggedEdit): RowRecord {
+  const { row, before, after } = edit
   // A failure that they still show was resolved here, which gave the row a new original.
   if (before.error && !after.error && theirs.error) {
     return { ...after, current: withTheirEdits(theirs, before, after), recordId: theirs.recordId }
@@ -34,7 +35,10 @@ function overTheirs(core: TableCore, theirs: RowRecord, { before, after }: Logge
   const current = edited ? withTheirKey(core, edited, onto, after) : after.current
   const isAtStake = (at: number): boolean =>
     after.current === null || !sameValue(before.current?.[at], after.current[at])
-  return withCurrent(core, rewindUnseen(core, theirs, before, isAtStake), current)
+  const under = rewindUnseen(core, theirs, before, isAtStake)
+  // Written apart, so that the edit is logged again with what its user saw, for a later replay.
+  if (under !== theirs) core.write(row.slot, under)
+  return withCurrent(core, under, current)
 }
 
 /** A failed row as it was resolved here, with what they did to it meanwhile. */

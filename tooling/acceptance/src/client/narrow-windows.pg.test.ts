@@ -64,6 +64,20 @@ describe("an edit over another user's value that its author never saw", () => {
     expect(codes(two)).toEqual(['conflict'])
   })
 
+  it('conflicts when the other writer saves twice before this one does', async () => {
+    const [one, two] = [await open(), await open()]
+    await theirs()
+    await one.syncNow()
+    vi.spyOn(two.briefcase, 'writeBriefcase').mockImplementationOnce(async () => {
+      one.orders.rowAtIndex(1).set('qty', 3)
+      await one.save()
+      await two.briefcase.writeBriefcase()
+    })
+    two.orders.rowAtIndex(0).set('note', 'mine')
+    await two.syncNow()
+    expect(codes(two)).toEqual(['conflict'])
+  })
+
   it.each([
     ['edit', (orders) => orders.rowAtIndex(0).set('note', 'mine')],
     ['delete', (orders) => orders.removeRowAtIndex(0)],
