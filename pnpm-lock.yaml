@@ -161,19 +161,19 @@ importers:
   packages/briefcase:
     dependencies:
       '@valise/datatable':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../datatable
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       '@valise/rules':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../rules
       '@valise/streamer':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer
       '@valise/streamer-bin2':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-bin2
       idb:
         specifier: ^8.0.4
@@ -186,7 +186,7 @@ importers:
   packages/business-processor:
     dependencies:
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
     devDependencies:
       '@valise/config':
@@ -205,34 +205,34 @@ importers:
         specifier: ^2.1.13
         version: 2.1.13(hono@4.13.27)
       '@valise/briefcase':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../briefcase
       '@valise/client':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../client
       '@valise/da-interop':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../da-interop
       '@valise/datatable':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../datatable
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       '@valise/server':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../server
       '@valise/streamer':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer
       '@valise/streamer-bin2':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-bin2
       '@valise/streamer-json':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-json
       '@valise/streamer-xml':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-xml
       commander:
         specifier: ^14.0.0
@@ -251,19 +251,19 @@ importers:
   packages/client:
     dependencies:
       '@valise/briefcase':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../briefcase
       '@valise/datatable':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../datatable
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       '@valise/streamer':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer
       '@valise/streamer-bin2':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-bin2
     devDependencies:
       '@valise/config':
@@ -273,16 +273,16 @@ importers:
   packages/da-interop:
     dependencies:
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       '@valise/streamer':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer
       '@valise/streamer-bin2':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-bin2
       '@valise/streamer-json':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-json
       fast-xml-parser:
         specifier: ^5.12.1
@@ -298,7 +298,7 @@ importers:
   packages/datatable:
     dependencies:
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
     devDependencies:
       '@valise/config':
@@ -314,13 +314,13 @@ importers:
   packages/react:
     dependencies:
       '@valise/client':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../client
       '@valise/datatable':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../datatable
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
     devDependencies:
       '@types/react':
@@ -330,7 +330,7 @@ importers:
         specifier: ^19.3.0
         version: 19.3.0(@types/react@19.3.4)
       '@valise/briefcase':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../briefcase
       '@valise/config':
         specifier: workspace:*
@@ -348,10 +348,10 @@ importers:
   packages/rules:
     dependencies:
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       '@valise/script':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../script
     devDependencies:
       '@valise/config':
@@ -374,25 +374,25 @@ importers:
   packages/server:
     dependencies:
       '@valise/business-processor':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../business-processor
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       '@valise/rules':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../rules
       '@valise/streamer':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer
       '@valise/streamer-bin2':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-bin2
       '@valise/streamer-json':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-json
       '@valise/streamer-xml':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer-xml
       hono:
         specifier: ^4.13.27
@@ -417,7 +417,7 @@ importers:
   packages/streamer:
     dependencies:
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
     devDependencies:
       '@valise/config':
@@ -427,10 +427,10 @@ importers:
   packages/streamer-bin2:
     dependencies:
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       '@valise/streamer':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer
     devDependencies:
       '@valise/config':
@@ -440,10 +440,10 @@ importers:
   packages/streamer-json:
     dependencies:
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       '@valise/streamer':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer
     devDependencies:
       '@valise/config':
@@ -453,10 +453,10 @@ importers:
   packages/streamer-xml:
     dependencies:
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       '@valise/streamer':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../streamer
       fast-xml-parser:
         specifier: ^5.12.1
@@ -472,7 +472,7 @@ importers:
   packages/xslt:
     dependencies:
       '@valise/protocol':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../protocol
       libxslt-wasm:
         specifier: 0.0.20
