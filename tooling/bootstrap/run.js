@@ -78,6 +78,13 @@ async function install(withPeers) {
   writeFileSync(stamp, wanted)
 }
 
+/** npm's shell can die of a signal without passing it on, which must not leave the demo running. */
+function stopWithParent() {
+  const parent = process.ppid
+  setInterval(() => process.ppid === parent || process.kill(process.pid, 'SIGTERM'), 250).unref()
+}
+
+if (process.env.npm_lifecycle_event === 'start') stopWithParent()
 const [name, ...extra] = process.argv.slice(2)
 if (!Object.hasOwn(tasks, name)) {
   console.error(`Unknown task "${name}". Choose one of: ${Object.keys(tasks).join(', ')}.`)

@@ -6,7 +6,7 @@ const [url = 'http://127.0.0.1:8099', executablePath = '/usr/bin/chromium'] = pr
 const args = ['--disable-gpu', '--disable-background-networking', '--disable-component-update']
 const browser = await chromium.launch({ executablePath, args })
 const page = await browser.newPage({ viewport: { width: 1440, height: 900 } })
-page.setDefaultTimeout(300_000)
+page.setDefaultTimeout(120_000)
 const devTools = await page.context().newCDPSession(page)
 await devTools.send('Performance.enable', { timeDomain: 'threadTicks' })
 
@@ -30,7 +30,7 @@ async function measure(name: string, times: number, step: () => Promise<unknown>
   }
 }
 
-async function editQuantity(name: string): Promise<void> {
+async function editQuantity(name: string, status: RegExp): Promise<void> {
   await grid.focus()
   await page.keyboard.press('Home')
   for (let column = 0; column < 3; column++) await page.keyboard.press('ArrowRight')
@@ -38,7 +38,7 @@ async function editQuantity(name: string): Promise<void> {
   await measure(name, 8, async () => {
     await page.keyboard.press(String(++quantity))
     await page.keyboard.press('Enter')
-    await page.getByText('saving…').waitFor({ state: 'detached' })
+    await page.locator('.status', { hasText: status }).waitFor()
   })
 }
 
@@ -60,11 +60,15 @@ await measure('Scroll, a frame of 3 rows', 200, () => scrollBy(108))
 await measure('Scroll, a frame of all new rows', 100, () => scrollBy(30_000))
 await grid.focus()
 await measure('Arrow key', 50, () => page.keyboard.press('ArrowDown'))
-await editQuantity('Edit and save a cell')
+await editQuantity('Edit and save a cell', /^Offline(?!.*saving)/)
+await page.getByRole('switch').uncheck()
+await page.getByText('Synced').waitFor()
+await editQuantity('Edit, save and sync a cell', /Synced/)
+await page.getByRole('switch').check()
 await measure('Sort by quantity', 1, () => sortBy('Quantity'))
 await measure('Sort by a lookup', 1, () => sortBy('Product'))
 await measure('Sort by a calculated total', 1, () => sortBy('Total'))
-await editQuantity('Edit and save, sorted by that total')
+await editQuantity('Edit and save, sorted by that total', /^Offline(?!.*saving)/)
 await measure('Group by product', 1, () => page.getByLabel('Group by').selectOption('product'))
 await page.getByRole('button', { name: 'Filter' }).click()
 await measure('Filter', 1, () => page.getByLabel('Value').fill('1300'))
