@@ -6,6 +6,9 @@ const decodeUtf8 = /* @__PURE__ */ strictDecoder('utf-8')
 
 /** Reads little-endian data up to `end`. Anything that would pass it throws `invalid-packet`. */
 export class ByteReader {
+  /** Never used; see `ByteWriter.keptAlive`. */
+  static readonly keptAlive: unknown = new ByteReader(new Uint8Array(0))
+
   /** All of `bytes`, so that positions in it are the ones in error messages. */
   readonly view: DataView
 

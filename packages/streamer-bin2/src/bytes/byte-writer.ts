@@ -7,6 +7,12 @@ const MOST_BYTES = 2 ** 31 - 1
 
 /** Writes little-endian data into a buffer that grows. Growing replaces `bytes` and `view`. */
 export class ByteWriter {
+  /**
+   * Never used. Once the last instance of a class is collected, V8 discards all the code that it
+   * optimized for that class, and the next packet would take twice as long.
+   */
+  static readonly keptAlive: unknown = new ByteWriter({ bufferSize: 0 })
+
   bytes: Uint8Array<ArrayBuffer>
   view: DataView
   /** Setting it back discards what came after. */

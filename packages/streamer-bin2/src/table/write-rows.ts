@@ -2,6 +2,7 @@ import type { Dataset } from '@valise/protocol'
 import { NumberColumn, ValueColumn, type Column } from '@valise/protocol/internal'
 import type { ByteWriter } from '../bytes/byte-writer.js'
 import { COUNTED } from '../values/value-codec.js'
+import { writeWideText } from '../values/wide-text.js'
 import type { WireField } from '../values/wire-field.js'
 import { PackedColumn } from './packed-column.js'
 
@@ -53,6 +54,16 @@ function cellWriter(output: ByteWriter, wire: WireField, column: Column): CellWr
   }
   if (column instanceof PackedColumn && column.packed.wireType === wireType) {
     return copyingWriter(output, column, writeValue)
+  }
+  // The commonest kinds get closures of their own, in which V8 can inline the one codec that it meets.
+  if (plain && write === writeWideText) {
+    return (row) => {
+      const text = plain[row]
+      return typeof text === 'string' ? (writeWideText(output, text), WRITTEN) : IS_NULL
+    }
+  }
+  if (plain && wireType === 'Boolean') {
+    return (row) => (plain[row] === null ? IS_NULL : (output.u8(plain[row] ? 1 : 0), WRITTEN))
   }
   if (!(column instanceof NumberColumn)) return writeValue
   const { values, nulls } = column

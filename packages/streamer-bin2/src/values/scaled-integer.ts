@@ -65,17 +65,21 @@ export function writeDecimal(output: ByteWriter, decimal: string): boolean {
   const places = decimalPlaces(decimal)
   const units = digitsOf(decimal)
   if (places > MOST_PLACES) return false
+  const flags = (places << 16) | (decimal.charCodeAt(0) === MINUS ? 1 << 31 : 0)
   if (Number.isSafeInteger(units)) {
-    writeSafeInteger(output, units)
-    output.i32(0)
-  } else {
-    if (isSpecialDecimal(decimal)) return false
-    const exact = BigInt(decimal.replace(/[-.]/g, ''))
-    if (exact >> 96n > 0n) return false
-    output.i64(exact)
-    output.i32(Number(exact >> 64n))
+    const at = output.claim(16)
+    output.patch(at, units | 0)
+    output.patch(at + 4, Math.floor(units / WORD))
+    output.patch(at + 8, 0)
+    output.patch(at + 12, flags)
+    return true
   }
-  output.i32((places << 16) | (decimal.charCodeAt(0) === MINUS ? 1 << 31 : 0))
+  if (isSpecialDecimal(decimal)) return false
+  const exact = BigInt(decimal.replace(/[-.]/g, ''))
+  if (exact >> 96n > 0n) return false
+  output.i64(exact)
+  output.i32(Number(exact >> 64n))
+  output.i32(flags)
   return true
 }
 

@@ -35,7 +35,10 @@ export function writeWideText(output: ByteWriter, text: string): void {
   const at = output.claim(4 + length * 2)
   const { view } = output
   view.setInt32(at, length * 2, true)
-  for (let index = 0; index < length; index++) {
-    view.setUint16(at + 4 + index * 2, text.charCodeAt(index), true)
+  let index = 0
+  for (; index + 1 < length; index += 2) {
+    const pair = text.charCodeAt(index) | (text.charCodeAt(index + 1) << 16)
+    view.setInt32(at + 4 + index * 2, pair, true)
   }
+  if (index < length) view.setUint16(at + 4 + index * 2, text.charCodeAt(index), true)
 }
