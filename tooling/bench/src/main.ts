@@ -57,7 +57,10 @@ async function runCase(name: string, setting: Setting, print: boolean): Promise<
   const child = fork(
     new URL('harness/case-process.ts', import.meta.url),
     [name, JSON.stringify(setting)],
-    { execArgv: ['--import=tsx', '--expose-gc', '--max-old-space-size=8192'] },
+    {
+      execArgv: ['--import=tsx', '--expose-gc', '--max-old-space-size=8192'],
+      signal: stopped.signal,
+    },
   )
   const results: Result[] = []
   child.on('message', (result: Result) => {
@@ -74,6 +77,7 @@ const compared = names.filter((name) => name !== 'growth')
 const growing = (compared.length > 0 ? compared : Object.keys(cases)).filter(
   (name) => names.includes('growth') && cases[name]!.grows,
 )
+const stopped = new AbortController()
 const failed: string[] = []
 const verdicts: boolean[] = []
 
@@ -82,7 +86,7 @@ console.log(`Node ${process.version} on ${machine}, load ${loadavg()[0]!.toFixed
 const needsDatabase = [...compared, ...growing].some((name) => cases[name]!.database)
 const postgres = needsDatabase ? await startPostgres() : undefined
 // Without a handler the process would end at once, and leave the database's folder behind.
-process.once('SIGINT', () => void Promise.resolve(postgres?.stop()).then(() => process.exit(130)))
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopped.abort())
 try {
   const setting = { scale, cpuTime, alone: false, databaseUrl: postgres?.url ?? '' }
   for (const name of compared) {
@@ -101,6 +105,9 @@ try {
       console.log(`  ${describeVerdict(verdict)}`)
     }
   }
+} catch (error) {
+  if (!stopped.signal.aborted) throw error
+  failed.push('all the rest')
 } finally {
   await postgres?.stop()
 }

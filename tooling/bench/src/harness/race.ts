@@ -1,4 +1,7 @@
+import { setTimeout } from 'node:timers/promises'
 import type { Figures, Setting } from './bench-case.js'
+
+const SWEEP_MS = 30
 
 /** Prepares one run, off the clock, and returns it. Round 0 is the warm-up. */
 export type Contender<T> = (round: number) => Run<T> | Promise<Run<T>>
@@ -34,7 +37,11 @@ export async function race<T>(
       const at = (turn + round) % entries.length
       const [name, prepare] = entries[at]!
       const run = await prepare(round)
-      if (collect) collectGarbage()
+      if (collect) {
+        collectGarbage()
+        // The collector goes on sweeping in other threads.
+        await setTimeout(SWEEP_MS)
+      }
       const start = now()
       const outcome = await run()
       if (round > 0) times[at]!.push(now() - start)
