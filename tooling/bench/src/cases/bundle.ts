@@ -2,6 +2,7 @@ import { gzipSync } from 'node:zlib'
 import { build } from 'esbuild'
 import type { Result } from '../harness/bench-case.js'
 
+const table = `export { DataTable } from '@valise/datatable'`
 const valise = `
   export { DataTable, RemoteDataAdapter } from '@valise/client'
   export { IndexedDbBriefcase } from '@valise/briefcase'`
@@ -10,6 +11,8 @@ const valise = `
 const entries = {
   Valise: valise,
   'Valise, with Sync': `${valise}; export { Sync, where } from '@valise/client'`,
+  'Valise, table alone': table,
+  'Valise, table and Bin2': `${table}; export { Bin2DataStreamer } from '@valise/streamer-bin2'`,
   'breeze-client': `
     export { EntityManager, EntityQuery } from 'breeze-client'
     export * from 'breeze-client/adapter-ajax-fetch'
