@@ -39,6 +39,11 @@ await adapter.applyChanges([odd, open], { briefcase })
 const sync = await Sync.open({ adapter, briefcase, tables: ['orders'] })
 expectTypeOf(sync.table('orders').rowAtIndex(0).get('id')).toEqualTypeOf<number>()
 
+await Sync.open({ adapter, briefcase, tables: [{ name: 'orders', where: where('total', '>', 0) }] })
+const madeApart = where.and(where('total', '>', 0), where('note', 'is', null))
+await adapter.getTable('orders', { where: madeApart })
+orders.rowsFilteredUsingPredicate(madeApart)
+
 const untyped = new RemoteDataAdapter('/api')
 const [invoices, lines] = await untyped.getTables(['invoice', { name: 'line', select: ['id'] }])
 lines.addNewRow({ invoice_id: invoices.addNewRow({ total: '0.99' }).get('id') })

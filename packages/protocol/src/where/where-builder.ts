@@ -38,22 +38,22 @@ type Clause<Row> =
 /** `Row` comes from where the result is used, or can be given: `where<Invoice>(…)`. */
 export interface WhereBuilder {
   /** One test, such as `where('total', '>', 10)` or `where('note', 'is', null)`. */
-  <Row = AnyRow>(...clause: Clause<Given<Row>>): Where<Row>
+  <Row = Unchecked>(...clause: Clause<Given<Row>>): Where<Row>
   /** One test from a user's picks, as in a filter editor. It is checked when used, not compiled. */
-  dynamic<Row = AnyRow>(field: string, operator: string, value: unknown): Where<Row>
+  dynamic<Row = Unchecked>(field: string, operator: string, value: unknown): Where<Row>
   /** True when all are, so also when there are none. */
-  and<Row = AnyRow>(...conditions: readonly Where<Row>[]): Where<Row>
+  and<Row = Unchecked>(...conditions: readonly Where<Row>[]): Where<Row>
   /** True when any is, so never when there are none. */
-  or<Row = AnyRow>(...conditions: readonly Where<Row>[]): Where<Row>
-  not<Row = AnyRow>(condition: Where<Row>): Where<Row>
+  or<Row = Unchecked>(...conditions: readonly Where<Row>[]): Where<Row>
+  not<Row = Unchecked>(condition: Where<Row>): Where<Row>
   /** Another field of the same row, in place of a value. */
-  field<Row = AnyRow>(name: keyof Given<Row> & string): Operand<Row>
+  field<Row = Unchecked>(name: keyof Given<Row> & string): Operand<Row>
   /** A value that is given later, among a request's or a filter's `parameters`. */
   parameter(name: string): { readonly parameter: string }
   /** A constant as an operand, for the left of a test or to state its type. */
   value(value: Constant | null, dataType?: DataType): Extract<Operand, { value: unknown }>
   /** Exact arithmetic, or `||` to join text. A plain string here is a constant, not a field. */
-  compute<Row = AnyRow>(
+  compute<Row = Unchecked>(
     left: Term<Given<Row>, number | bigint | string>,
     operator: ArithmeticOperator,
     right: Term<Given<Row>, number | bigint | string>,
@@ -62,8 +62,12 @@ export interface WhereBuilder {
   escapeLike(text: string): string
 }
 
+/** With no row type in sight, an expression fits any table, and is checked when it is used. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- no other type fits every row type
+type Unchecked = any
+
 /** Keeps the compiler from inferring `Row` from an argument, which would make any name right. */
-type Given<Row> = [Row][Row extends unknown ? 0 : never]
+type Given<Row> = 0 extends 1 & Row ? AnyRow : [Row][Row extends unknown ? 0 : never]
 
 /** Builds where-expressions. What it returns is plain data. */
 export const where: WhereBuilder = /* @__PURE__ */ Object.assign(test as WhereCall, {

@@ -1,8 +1,8 @@
 import type { Operand, Where } from './where.js'
 
 /** The names of the fields that an expression reads, each once, in the order of first use. */
-export function whereFields<Row>(where: Where<Row>): (keyof Row & string)[] {
-  const names = new Set<keyof Row & string>()
+export function whereFields<Row>(where: Where<Row>): string[] {
+  const names = new Set<string>()
   const visit = (node: Where<Row> | Operand<Row>): void => {
     if ('field' in node) names.add(node.field)
     else if ('conditions' in node) node.conditions.forEach(visit)

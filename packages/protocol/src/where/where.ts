@@ -23,7 +23,10 @@ export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%' | '||'
  * compared with, unless it states one.
  */
 export type Operand<Row = AnyRow> =
-  | { readonly field: keyof Row & string }
+  | { readonly field: FieldOf<Row> }
   | { readonly value: null | boolean | number | string; readonly dataType?: DataType }
   | { readonly parameter: string }
   | { readonly op: ArithmeticOperator; readonly left: Operand<Row>; readonly right: Operand<Row> }
+
+/** For a row type of `any`, a name that fits every other row type too. */
+type FieldOf<Row> = 0 extends 1 & Row ? Row & string : keyof Row & string
