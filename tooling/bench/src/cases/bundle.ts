@@ -42,6 +42,7 @@ async function gzipped(contents: string): Promise<number> {
     minify: true,
     write: false,
     format: 'esm',
+    logLevel: 'error',
     target: 'es2022',
   })
   return gzipSync(outputFiles[0]!.contents, { level: 9 }).length / 1000

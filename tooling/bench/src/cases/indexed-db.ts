@@ -19,6 +19,7 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
     bundle: true,
     write: false,
     format: 'esm',
+    logLevel: 'error',
   })
   const server = createServer(({ url }, response) => {
     const isScript = url === '/page.js'
