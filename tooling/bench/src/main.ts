@@ -53,12 +53,13 @@ function readArguments(): { names: string[]; scale: number; cpuTime: boolean } {
   }
 }
 
+/** With a collection before each run, V8 would take waiting contenders' code for unused, and flush it. */
 async function runCase(name: string, setting: Setting, print: boolean): Promise<Result[]> {
   const child = fork(
     new URL('harness/case-process.ts', import.meta.url),
     [name, JSON.stringify(setting)],
     {
-      execArgv: ['--import=tsx', '--expose-gc', '--max-old-space-size=8192'],
+      execArgv: ['--import=tsx', '--expose-gc', '--no-flush-bytecode', '--max-old-space-size=8192'],
       signal: stopped.signal,
     },
   )

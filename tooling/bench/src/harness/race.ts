@@ -24,7 +24,7 @@ export interface RaceOptions<T> {
 export async function race<T>(
   setting: Setting,
   contenders: Readonly<Record<string, Contender<T>>>,
-  { digest, expected, rounds: most = 7, collect = true }: RaceOptions<T>,
+  { digest, expected, rounds: most = 5, collect = true }: RaceOptions<T>,
 ): Promise<Figures> {
   const entries = entrants(setting, contenders)
   const rounds = setting.scale > 1 ? Math.min(most, 3) : most

@@ -6,7 +6,7 @@ export type SortField = 'customer' | 'city'
 export interface ClientTable {
   readonly rowCount: number
   /** Sorts all rows. The function that it returns reads the field in that order, off the clock. */
-  sort(field: SortField): (() => unknown[]) | Promise<() => unknown[]>
+  sort(field: SortField): () => unknown[]
   /** Changes the rows' quantity so that the change can be sent or taken back. */
   update(ids: readonly number[], quantity: number): void
   /** The sum of these rows' quantities. */

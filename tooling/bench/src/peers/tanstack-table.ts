@@ -1,4 +1,4 @@
-import { BasicIndex, createCollection, createTransaction, queryOnce } from '@tanstack/db'
+import { BasicIndex, createCollection, createTransaction } from '@tanstack/db'
 import type { Order } from '../data/orders.js'
 import { sumOf, type ClientTable } from './client-table.js'
 
@@ -20,11 +20,10 @@ export async function tanstackTable(orders: readonly Order[]): Promise<ClientTab
   const quantityOf = (id: number): unknown => collection.get(id)!.quantity
   return {
     rowCount: collection.size,
-    async sort(field) {
-      const rows = await queryOnce((query) =>
-        query
-          .from({ order: collection })
-          .orderBy(({ order }) => order[field], { stringSort: 'lexical' }),
+    // A live query with `orderBy` takes many times as long on this many rows.
+    sort(field) {
+      const rows = collection.toArray.sort((a, b) =>
+        a[field] < b[field] ? -1 : +(a[field] > b[field]),
       )
       return () => rows.map((row) => row[field])
     },
