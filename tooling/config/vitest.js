@@ -12,6 +12,8 @@ export default {
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: '100%',
+    // Files share a worker's modules and its PGlite instance, which are dear to load for each.
+    isolate: false,
     projects: [
       {
         extends: true,
