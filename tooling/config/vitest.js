@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 
 const testSupport = fileURLToPath(new URL('../test-support/src', import.meta.url))
@@ -11,7 +12,8 @@ export default {
   test: {
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    maxWorkers: '100%',
+    // One more than the cores, since tests wait on servers; few in all, since PGlite is large.
+    maxWorkers: Math.min(availableParallelism() + 1, 6),
     // Files share a worker's modules and its PGlite instance, which are dear to load for each.
     isolate: false,
     projects: [
