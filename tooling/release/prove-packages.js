@@ -36,7 +36,7 @@ function loadEveryEntry(folder, scope) {
   const entries = packages.flatMap(({ name, entries }) =>
     entries.map((entry) => scope + name + entry.slice(1)),
   )
-  shell(folder, ['node', '--no-experimental-require-module', 'load-entries.js', ...entries])
+  shell(folder, ['node', 'load-entries.js', ...entries])
 }
 
 const proofs = {
