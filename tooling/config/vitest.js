@@ -12,6 +12,7 @@ export default {
   test: {
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    expect: { poll: { timeout: 60_000 } },
     // One more than the cores, since tests wait on servers; few in all, since PGlite is large.
     maxWorkers: Math.min(availableParallelism() + 1, 6),
     // Files share a worker's modules and its PGlite instance, which are dear to load for each.

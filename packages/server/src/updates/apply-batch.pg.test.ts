@@ -621,9 +621,13 @@ describe('applyBatch beside other connections', () => {
   it.each(['read committed', 'serializable'] as const)(
     'retries when two clients go in opposite orders (%s)',
     async (isolationLevel) => {
-      const slow = trigger('slow', 'after update on t', 'perform pg_sleep(0.05); return null')
+      // Each client waits on its first row until the other has one too. A sequence shows at once.
+      const wait = `perform nextval('arrived');
+        while (select last_value from arrived) < 2 loop perform pg_sleep(0.005); end loop;
+        return null`
+      const meeting = 'create sequence arrived;' + trigger('meet', 'after update on t', wait)
       const onTransaction = (trx: never) => sql`set local deadlock_timeout = 20`.execute(trx)
-      const { service, accept } = await serve(bench, PAIR + slow, {
+      const { service, accept } = await serve(bench, PAIR + meeting, {
         isolationLevel,
         access: { grants: () => ({ tables: 'all' }), onTransaction },
       })
@@ -632,7 +636,6 @@ describe('applyBatch beside other connections', () => {
       service.on('afterRollback', ({ willRetry }) => retries.push(willRetry))
       const bump = (field: string, ids: number[]) =>
         accept({ t: ids.map((id) => ({ update: { id, [field]: 0 }, to: { [field]: 1 } })) })
-      await Promise.all([1, 2].map(() => bench.query('select pg_sleep(0.02)')))
       await Promise.all([bump('a', [1, 2]), bump('b', [2, 1])])
       expect(new Set(retries)).toEqual(new Set([true]))
       expect(await bench.query('select * from t order by 1')).toEqual(['1 1 1', '2 1 1'])
