@@ -184,7 +184,7 @@ it('compresses a reply only for a caller who takes it', async () => {
 })
 
 it('answers each fault with its status and code', async () => {
-  const { get, post } = await serve({}, { limits: { maxRows: 100, statementTimeoutMs: 300 } })
+  const { get, post } = await serve({}, { limits: { maxRows: 100, statementTimeoutMs: 1500 } })
   const deep = '{"op":"not","condition":'.repeat(5000) + '1' + '}'.repeat(5000)
   const faults: [() => Promise<Response>, number, string][] = [
     [() => get('/nowhere'), 404, 'not-found'],
