@@ -20,9 +20,11 @@ export async function openOnDisk(profileFolder: string, url: string): Promise<Br
   return {
     page,
     async kill() {
+      // Asking a killed browser to close fails or not by chance, so this waits for it to be gone.
+      const closed = new Promise((resolve) => context.once('close', resolve))
       // Playwright starts the browser as the leader of a group, which its other processes join.
       process.kill(-processInfo.find(({ type }) => type === 'browser')!.id, 'SIGKILL')
-      await context.close()
+      await closed
     },
   }
 }
