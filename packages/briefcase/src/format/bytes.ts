@@ -1,14 +1,3 @@
-/** The parts, one after another. */
-export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const bytes = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0))
-  let at = 0
-  for (const part of parts) {
-    bytes.set(part, at)
-    at += part.length
-  }
-  return bytes
-}
-
 export function toUtf8(text: string): Uint8Array {
   return new TextEncoder().encode(text)
 }

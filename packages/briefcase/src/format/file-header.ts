@@ -1,6 +1,7 @@
+import { joinBytes } from '@valise/streamer/internal'
 import { checkFormat, damaged, FORMAT_VERSION, wrongChecksum } from '../briefcase-errors.js'
 import { RESERVED } from '../properties.js'
-import { concatBytes, fromUtf8, toUtf8 } from './bytes.js'
+import { fromUtf8, toUtf8 } from './bytes.js'
 import { CHECKSUM_LENGTH, checksumAround } from './checksum.js'
 
 export const CHECKSUM_PROPERTY = 'valise.checksum'
@@ -39,7 +40,7 @@ export function writeHeader(properties: Iterable<[string, string | Uint8Array]>)
     return [int32(bytes.length), bytes]
   })
   const length = parts.reduce((sum, part) => sum + part.length, PROPERTIES_START)
-  return concatBytes([toUtf8(MAGIC), int32(length), int32(all.length), ...parts])
+  return joinBytes([toUtf8(MAGIC), int32(length), int32(all.length), ...parts])
 }
 
 /** Reads the header and, if the file is ours, checks its version and its checksum. */

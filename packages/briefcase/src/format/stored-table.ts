@@ -1,6 +1,7 @@
 import type { Json, RowSnapshot, TableSnapshot } from '@valise/datatable/internal'
 import type { Dataset } from '@valise/protocol'
-import { asciiJson, concatBytes, fromUtf8, toUtf8 } from './bytes.js'
+import { joinBytes } from '@valise/streamer/internal'
+import { asciiJson, fromUtf8, toUtf8 } from './bytes.js'
 import { openGaps, type Footing } from './footing.js'
 import { fromEntry, toEntry, type OverlayEntry } from './overlay-entry.js'
 
@@ -31,7 +32,7 @@ export function storeTable(snapshot: TableSnapshot, footing: Footing): StoredTab
     pieces.push(toUtf8(text))
     text = ''
   }
-  return { snapshot, footing, overlay: concatBytes([...pieces, toUtf8(text)]) }
+  return { snapshot, footing, overlay: joinBytes([...pieces, toUtf8(text)]) }
 }
 
 /** The reverse of `storeTable`, but for the numbers of the slots. */

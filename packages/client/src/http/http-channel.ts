@@ -1,5 +1,6 @@
 import { ValiseError } from '@valise/protocol'
 import { messageOf } from '@valise/protocol/internal'
+import { joinBytes } from '@valise/streamer/internal'
 import type { AdapterOptions } from '../connection.js'
 
 const NEVER_CONNECTED = ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'UND_ERR_CONNECT_TIMEOUT']
@@ -31,9 +32,7 @@ export class HttpChannel {
     const { response, chunks } = await this.open(url, init)
     const parts: Uint8Array[] = []
     for await (const chunk of chunks) parts.push(chunk)
-    const body = new Uint8Array(parts.reduce((length, part) => length + part.length, 0))
-    parts.reduce((offset, part) => (body.set(part, offset), offset + part.length), 0)
-    return { response, body }
+    return { response, body: joinBytes(parts) }
   }
 
   /** The caller has to start on `chunks`, which ends the request when it is left. */
