@@ -30,7 +30,7 @@ describe.skipIf(!chromiumPath)('in a page that Vite has built', () => {
   it('transforms, keeps its limits, and carries on after each', async () => {
     const page = await browser.open(site.url)
     expect(
-      await transform(page, endless.stylesheet, endless.document, { timeout: 50 }),
+      await transform(page, endless.stylesheet, endless.document, { timeoutMs: 50 }),
     ).toMatchObject({
       code: 'xslt-timeout',
     })

@@ -104,7 +104,24 @@ describe('a transform', () => {
       expect(await transform.toText('<a/>', { parameters: { a } })).toBe(`${a}!`)
     }
     await expect(transform('<a/>', { parameters: { a: 'x\0y' } })).rejects.toMatchObject(
-      fails('invalid-argument', 'Parameter "a"'),
+      fails('invalid-option', 'Parameter "a"'),
+    )
+  })
+
+  it('refuses an option that it does not know or cannot use', async () => {
+    const refusal = expect.objectContaining({ code: 'invalid-option' })
+    for (const options of [{ params: {} }, { timeoutMs: 0 }, { timeoutMs: '50' }] as object[]) {
+      expect(() => createXslt(sheet(''), options)).toThrow(refusal)
+      await expect(createXslt(sheet(''))('<a/>', options)).rejects.toEqual(refusal)
+    }
+  })
+
+  it('refuses half a surrogate pair, where UTF-8 would replace it', async () => {
+    await expect(createXslt(sheet(''))('<a>\uD83D</a>')).rejects.toMatchObject(
+      fails('invalid-xml', 'surrogate'),
+    )
+    await expect(createXslt(sheet('\uDE00'))('<a/>')).rejects.toMatchObject(
+      fails('invalid-stylesheet', 'surrogate'),
     )
   })
 
@@ -146,7 +163,7 @@ describe('a transform', () => {
   })
 
   it('is stopped at its time limit, and the next in line still runs', async () => {
-    const stopped = createXslt(endless.stylesheet, { timeout: 50 })(endless.document)
+    const stopped = createXslt(endless.stylesheet, { timeoutMs: 50 })(endless.document)
     const next = createXslt(sheet('next', asText)).toText('<a/>')
     await expect(stopped).rejects.toMatchObject(fails('xslt-timeout', '50 ms'))
     expect(await next).toBe('next')

@@ -15,7 +15,8 @@ const queue = new WorkerQueue(({ onReply, onError }) => {
 
 /**
  * Makes a function that applies an XSLT 1.0 stylesheet, in a worker, with a time limit and no
- * access to files or the network. A fault in the stylesheet shows when the function is called.
+ * access to files or the network. It throws `invalid-option` for a wrong option; a fault in the
+ * stylesheet shows when the function is called.
  */
 export function createXslt(stylesheet: string | Uint8Array, options?: XsltOptions): XsltTransform {
   return transformOn(queue, stylesheet, options)

@@ -11,7 +11,7 @@ export function parameterExpression(name: string, value: unknown): string {
   }
   if (typeof value === 'string' && !NOT_XML.test(value)) return literal(value.split("'"))
   const message = `Parameter "${name}" must be a number, a boolean or text that XML allows, not ${describeValue(value)}.`
-  throw new ValiseError('invalid-argument', message)
+  throw new ValiseError('invalid-option', message)
 }
 
 /**

@@ -3,7 +3,7 @@ import { messageOf } from '@valise/protocol/internal'
 import type { Job, Output, Reply } from '../worker/job.js'
 
 /** Loading is not the stylesheet's doing, so it has a limit of its own. */
-const START_TIMEOUT = 120_000
+const START_TIMEOUT_MS = 120_000
 
 interface RunningWorker {
   send(job: Job): void
@@ -26,9 +26,9 @@ export class WorkerQueue {
     this.#startWorker = startWorker
   }
 
-  /** `timeout` counts from when the job's turn comes. */
-  run(job: Job, timeout: number): Promise<Output> {
-    const result = this.#last.then(() => this.#run(job, timeout))
+  /** `timeoutMs` counts from when the job's turn comes. */
+  run(job: Job, timeoutMs: number): Promise<Output> {
+    const result = this.#last.then(() => this.#run(job, timeoutMs))
     this.#last = result.then(
       () => undefined,
       () => undefined,
@@ -36,13 +36,13 @@ export class WorkerQueue {
     return result
   }
 
-  async #run(job: Job, timeout: number): Promise<Output> {
+  async #run(job: Job, timeoutMs: number): Promise<Output> {
     try {
       const worker = this.#worker ?? (await this.#start())
       worker.send(job)
-      const reply = await this.#nextReply(timeout)
+      const reply = await this.#nextReply(timeoutMs)
       if (reply === undefined) {
-        const message = `The stylesheet was stopped after ${timeout} ms. Simplify it or raise "timeout".`
+        const message = `The stylesheet was stopped after ${timeoutMs} ms. Simplify it or raise "timeoutMs".`
         throw new ValiseError('xslt-timeout', message)
       }
       if (reply === 'ready') throw new Error('it answered out of turn')
@@ -65,16 +65,16 @@ export class WorkerQueue {
       onError: (error) => waiting()?.onError(error),
     })
     this.#worker = worker
-    if ((await this.#nextReply(START_TIMEOUT)) !== 'ready') throw new Error('it never started')
+    if ((await this.#nextReply(START_TIMEOUT_MS)) !== 'ready') throw new Error('it never started')
     return worker
   }
 
   /** Resolves with `undefined` when the time is up. */
-  #nextReply(timeout: number): Promise<Reply | undefined> {
+  #nextReply(timeoutMs: number): Promise<Reply | undefined> {
     let timer: ReturnType<typeof setTimeout>
     return new Promise<Reply | undefined>((onReply, onError) => {
       this.#waiting = { onReply, onError }
-      timer = setTimeout(() => onReply(undefined), timeout)
+      timer = setTimeout(() => onReply(undefined), timeoutMs)
     }).finally(() => {
       this.#waiting = undefined
       clearTimeout(timer)

@@ -5,8 +5,9 @@ import { encodeOutput } from './encode-output.js'
 import { parameterExpression } from './parameter-expression.js'
 import type { WorkerQueue } from './worker-queue.js'
 
-const DEFAULT_TIMEOUT = 30_000
-const LONGEST_TIMER = 2 ** 31 - 1
+const DEFAULT_TIMEOUT_MS = 30_000
+const LONGEST_TIMER_MS = 2 ** 31 - 1
+const OPTIONS = ['parameters', 'timeoutMs', 'onMessage']
 
 /** Values for top-level `xsl:param`s. A string is text, never an XPath expression. */
 export type XsltParameters = Readonly<Record<string, string | number | boolean>>
@@ -15,7 +16,7 @@ export type XsltParameters = Readonly<Record<string, string | number | boolean>>
 export interface XsltOptions {
   readonly parameters?: XsltParameters
   /** The milliseconds after which a transform is stopped. 30,000 by default. */
-  readonly timeout?: number
+  readonly timeoutMs?: number
   /** Gets each line of `xsl:message` and of libxslt's warnings, when a transform has succeeded. */
   readonly onMessage?: (line: string) => void
 }
@@ -33,19 +34,17 @@ export function transformOn(
   source: string | Uint8Array,
   defaults: XsltOptions = {},
 ): XsltTransform {
+  checkOptions(defaults)
   const stylesheet = takeXml(source, 'stylesheet')
 
   async function run(xml: string | Uint8Array, options: XsltOptions = {}): Promise<Output> {
-    const timeout = options.timeout ?? defaults.timeout ?? DEFAULT_TIMEOUT
-    if (!(timeout > 0)) {
-      const message = `"timeout" must be a number of milliseconds above 0, not ${describeValue(timeout)}.`
-      throw new ValiseError('invalid-argument', message)
-    }
+    checkOptions(options)
+    const timeoutMs = options.timeoutMs ?? defaults.timeoutMs ?? DEFAULT_TIMEOUT_MS
     const parameters = Object.entries({ ...defaults.parameters, ...options.parameters }).flatMap(
       ([name, value]) => [name, parameterExpression(name, value)],
     )
     const job = { stylesheet, document: takeXml(xml, 'document'), parameters }
-    const output = await queue.run(job, Math.min(timeout, LONGEST_TIMER))
+    const output = await queue.run(job, Math.min(timeoutMs, LONGEST_TIMER_MS))
     const onMessage = options.onMessage ?? defaults.onMessage
     for (const line of output.messages) onMessage?.(line)
     return output
@@ -57,10 +56,22 @@ export function transformOn(
   })
 }
 
+function checkOptions(options: XsltOptions): void {
+  const stray = Object.keys(options).find((name) => !OPTIONS.includes(name))
+  if (stray !== undefined) {
+    const message = `XSLT has no option "${stray}". It has: ${OPTIONS.join(', ')}.`
+    throw new ValiseError('invalid-option', message)
+  }
+  const { timeoutMs = DEFAULT_TIMEOUT_MS } = options
+  if (typeof timeoutMs === 'number' && timeoutMs > 0) return
+  const message = `"timeoutMs" must be a number above 0, not ${describeValue(timeoutMs)}.`
+  throw new ValiseError('invalid-option', message)
+}
+
 /** Bytes are copied, since the job may wait while the caller reuses them. */
 function takeXml(xml: unknown, role: string): string | Uint8Array {
   if (typeof xml === 'string') return xml
   if (xml instanceof Uint8Array) return new Uint8Array(xml)
   const message = `The ${role} must be XML in a string or a Uint8Array, not ${describeValue(xml)}.`
-  throw new ValiseError('invalid-argument', message)
+  throw new ValiseError('invalid-option', message)
 }

@@ -144,5 +144,8 @@ class StepFailed extends Error {}
 /** A string is already decoded, so the encoding that it declares no longer applies. */
 function toBytes(xml: string | Uint8Array): Uint8Array {
   if (typeof xml !== 'string') return xml
+  // Encoding would put U+FFFD in its place.
+  const half = xml.search(/\p{Surrogate}/u)
+  if (half >= 0) throw new RangeError(`Character ${half + 1} is half of a surrogate pair.`)
   return utf8.encode(xml.replace(/^(\uFEFF?<\?xml\s[^>]*?encoding\s*=\s*["'])[^"']*/, '$1UTF-8'))
 }
