@@ -12,6 +12,6 @@ describe.skipIf(!chromiumPath)('in a page that forbids eval', () => {
     expect(await run(`'a1b2'.replace(/\\d/g, (n) => later(eval(n + '* 2'))) + typeof window`)).toBe(
       'a2b4undefined',
     )
-    await expect(run('({ get x() { return this.x } }).x')).rejects.toThrow('"depth"')
+    await expect(run('({ get x() { return this.x } }).x')).rejects.toThrow('"maxDepth"')
   })
 })

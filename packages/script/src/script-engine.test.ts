@@ -100,7 +100,7 @@ describe('values', () => {
   })
 
   test('functions keep their identity, and a script’s own stay under the budget', async () => {
-    const engine = new ScriptEngine({ limits: { steps: 10_000 } }).expose(
+    const engine = new ScriptEngine({ limits: { maxSteps: 10_000 } }).expose(
       'same',
       (value: unknown) => value,
     )
@@ -109,7 +109,7 @@ describe('values', () => {
       turns: number,
     ) => string
     expect([spin(1), await engine.callAsync(spin, 1)]).toEqual(['done', 'done'])
-    expect(() => spin(Infinity)).toThrow(/"steps"/)
+    expect(() => spin(Infinity)).toThrow(/"maxSteps"/)
   })
 
   test('a result cannot pose as a promise, or bring a regular expression to the host', async () => {

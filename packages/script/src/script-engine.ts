@@ -3,13 +3,11 @@ import { ScriptError } from './errors/script-error.js'
 import { Boundary } from './host/boundary.js'
 import type { EcmaScriptObject } from './model/ecma-script-object.js'
 import { call, drive, type Task } from './model/functions/task.js'
-import { GlobalObject, type RealmOptions } from './model/global-object.js'
+import { GlobalObject } from './model/global-object.js'
 import { isCallable, type ScriptValue } from './model/script-value.js'
 import { Frame } from './runtime/frame.js'
+import type { ScriptEngineOptions } from './script-engine-options.js'
 import { Script } from './script.js'
-
-/** What scripts in one engine may do and spend. */
-export type ScriptEngineOptions = RealmOptions
 
 /** A global function's name, or a function that a script of this engine handed out. */
 export type Callee = string | ((...args: never[]) => unknown)
@@ -20,6 +18,7 @@ export type Callee = string | ((...args: never[]) => unknown)
  * host function may call back into the engine, and that call draws on the same budget.
  */
 export class ScriptEngine {
+  /** The realm, for making objects that scripts use as they are. */
   readonly global: GlobalObject
   readonly #boundary: Boundary
 
@@ -28,6 +27,7 @@ export class ScriptEngine {
     this.#boundary = new Boundary(this.global)
   }
 
+  /** The budget that was passed in, or the engine's own. */
   get budget(): ScriptBudget {
     return this.global.budget
   }

@@ -61,6 +61,8 @@ describe('values', () => {
     ['row.x = undefined + 1', money],
     ['row.x = undefined', money],
     ['row.x = 1e40', money],
+    ['row.x = 1e40', typed('SingleFloat')],
+    ['session["row"] = [row]', money],
     ['row.x = "long"', typed('WideString', { size: 3 })],
     ['row.x = new Date(NaN)', stamp],
     ['row.x = [256]', typed('Blob')],
@@ -131,8 +133,25 @@ it('gives beforeDelete a row that it cannot change', () => {
 it('starts each event with a full budget, also after a runaway', () => {
   const source = 'function beforePost(row) { while (row.x); }'
   const scripts = [{ name: 'lines', source }]
-  const rules = new TableRules({ table: 'lines', scripts, limits: { steps: 1000 } })
+  const rules = new TableRules({ table: 'lines', scripts, limits: { maxSteps: 1000 } })
   const post = (value: string) => rules.run('beforePost', [money], { getAt: () => value })
-  expect(() => post('1')).toThrow(/"steps" limit/)
+  expect(() => post('1')).toThrow(/"maxSteps" limit/)
   expect(() => post('0')).not.toThrow()
+})
+
+it.each([
+  'if (!isServer) { function beforePost() { fail("No.") } }',
+  'const beforePost = () => fail("No.")',
+  'this["beforePost"] = () => fail("No.")',
+])('finds the handler in %s', (source) => {
+  const rules = new TableRules({ table: 'lines', scripts: [{ name: 'lines', source }] })
+  expect(() => rules.run('beforePost', [money], { getAt: () => null })).toThrow('No.')
+})
+
+it('refuses a misspelt option or event', () => {
+  const refusal = expect.objectContaining({ code: 'invalid-option' })
+  const options = { table: 'lines', scripts: [] }
+  expect(() => new TableRules({ ...options, ...{ limit: {} } })).toThrow(refusal)
+  const row = { getAt: () => null }
+  expect(() => new TableRules(options).run('beforepost' as never, [], row)).toThrow(refusal)
 })

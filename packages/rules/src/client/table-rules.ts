@@ -1,11 +1,14 @@
-import type { Field, Value } from '@valise/protocol'
+import { ValiseError, type Field, type Value } from '@valise/protocol'
 import type { ScriptBudget, ScriptEngine } from '@valise/script'
 import { RowObject, type RuleRow } from '../objects/row-object.js'
-import { RuleSession } from '../objects/session-object.js'
+import { RuleSession } from '../objects/rule-session.js'
 import { openRealm } from '../scripts/open-realm.js'
 import { ruleBudget, type RuleLimits } from '../scripts/rule-budget.js'
 import { ruleError } from '../scripts/rule-error.js'
 import { RuleScript, type RuleSource } from '../scripts/rule-script.js'
+
+const ROW_EVENTS = ['onNewRow', 'beforePost', 'beforeDelete']
+const OPTIONS = ['table', 'scripts', 'limits', 'log']
 
 /** The handlers that run on a client's rows. */
 export type RowEvent = 'onNewRow' | 'beforePost' | 'beforeDelete'
@@ -16,6 +19,7 @@ export interface TableRulesOptions {
   readonly table: string
   /** They run in this order, each in a realm of its own. */
   readonly scripts: readonly RuleSource[]
+  /** What one event may spend. */
   readonly limits?: RuleLimits
   /** Takes what scripts log. By default it goes to the console. */
   readonly log?: (message: string) => void
@@ -31,6 +35,7 @@ export class TableRules {
 
   /** Throws `invalid-schema` for a script that does not compile. */
   constructor(options: TableRulesOptions) {
+    for (const name of Object.keys(options)) refuseUnknown('option', name, OPTIONS)
     this.#options = options
     this.#budget = ruleBudget(options.limits)
     this.#scripts = options.scripts.map((source) => new RuleScript(source, options.limits))
@@ -42,6 +47,7 @@ export class TableRules {
    * array of fields each time, since it is indexed once.
    */
   run(event: RowEvent, fields: readonly Field[], row: RuleRow): void {
+    refuseUnknown('event', event, ROW_EVENTS)
     let object: RowObject | undefined
     this.#budget.refill()
     for (const script of this.#scripts) {
@@ -64,6 +70,12 @@ export class TableRules {
     this.#realms.set(script, realm)
     return realm
   }
+}
+
+function refuseUnknown(kind: string, name: string, known: readonly string[]): void {
+  if (known.includes(name)) return
+  const message = `TableRules has no ${kind} "${name}". It has: ${known.join(', ')}.`
+  throw new ValiseError('invalid-option', message)
 }
 
 /** A rule may fill in a field that the user may not. Here that lasts for the event alone. */

@@ -24,13 +24,13 @@ export function positionsOf(fields: readonly Field[]): ReadonlyMap<string, numbe
 /** A live row as a script sees it. Values are converted as they are touched, and no others. */
 export class RowObject extends HostObject {
   override readonly className = 'Row'
-  protected readonly fields: readonly Field[]
+  readonly #fields: readonly Field[]
   readonly #positions: ReadonlyMap<string, number>
   readonly #row: RuleRow
 
   constructor(fields: readonly Field[], row: RuleRow) {
     super()
-    this.fields = fields
+    this.#fields = fields
     this.#positions = positionsOf(fields)
     this.#row = row
   }
@@ -45,13 +45,13 @@ export class RowObject extends HostObject {
 
   get(name: string): unknown {
     const position = this.#positions.get(name)!
-    return toScriptValue(this.fields[position]!, this.#row.getAt(position))
+    return toScriptValue(this.#fields[position]!, this.#row.getAt(position))
   }
 
   override set(name: string, input: unknown): boolean {
     if (!this.#row.setAt) return false
     const position = this.#positions.get(name)!
-    const field = this.fields[position]!
+    const field = this.#fields[position]!
     // Assigning what was read must not cost the digits that the script never saw.
     const keeps = isBlurred(field) && input != null && sameToScript(input, this.get(name))
     this.#row.setAt(position, keeps ? this.#row.getAt(position)! : fromScriptValue(field, input))

@@ -64,7 +64,7 @@ export const whereBuilder: HostObject = HostObject.of(
     },
     createBetween: (subject: unknown, lower: unknown, upper: unknown) =>
       and(operation('>=')(subject, lower), operation('<=')(subject, upper)),
-    createList: (...items: unknown[]) => (Array.isArray(items[0]) ? items[0] : items),
+    createList: (...items: unknown[]) => items.flat(),
     createParameter: (name: unknown) => ({ parameter: name }),
     createConstant: (value: unknown) => ({ value: constantJson(value) }),
     createNull: () => ({ value: null }),

@@ -24,7 +24,8 @@ export class RuleScript {
     }
     // Events are wired before any script has run, so a handler in a variable is told by its text.
     const handles = (event: RuleEvent): boolean =>
-      this.script.functionNames.includes(event) || new RegExp(`\\b${event}\\s*=(?!=)`).test(source)
+      this.script.functionNames.includes(event) ||
+      new RegExp(`\\b${event}(?:['"]\\])?\\s*=(?!=)`).test(source)
     this.events = new Set(ruleEventNames.filter(handles))
   }
 

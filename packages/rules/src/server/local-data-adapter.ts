@@ -56,10 +56,9 @@ export class LocalDataAdapter {
       return lda
     }
     const members = {
-      insert: (table: unknown, data: unknown) =>
-        use().#queue.insert(current().#table(table), named(data)),
+      insert: (table: unknown, data: unknown) => use().#insert(table, data),
       update: (table: unknown, before: unknown, after: unknown) =>
-        use().#queue.update(current().#table(table), named(before), named(after)),
+        use().#update(table, before, after),
       remove: (table: unknown, key: unknown) => use().#remove(table, key),
       discardChanges: () => use().#queue.discard(),
       applyChanges: async () => use().applyChanges(),
@@ -99,13 +98,18 @@ export class LocalDataAdapter {
     return tableNamed(this.#database.schema, text(name, "a table's name"))
   }
 
+  #insert(name: unknown, data: unknown): HostObject {
+    return this.#queue.insert(this.#table(name), named(data))
+  }
+
+  #update(name: unknown, before: unknown, after: unknown): HostObject {
+    return this.#queue.update(this.#table(name), named(before), named(after))
+  }
+
   #remove(name: unknown, key: unknown): void {
     const table = this.#table(name)
     const isRow = typeof key === 'object' && !Array.isArray(key) && !(key instanceof Date)
-    const values = [key].flat()
-    const keys = table.fields.filter((field) => field.inPrimaryKey)
-    const byName = isRow ? named(key) : new Map(keys.map((field, at) => [field.name, values[at]]))
-    this.#queue.remove(table, byName)
+    this.#queue.remove(table, isRow ? named(key) : keyOf(table, [key].flat()))
   }
 
   #selectSql(statement: unknown, parameters: unknown): Promise<object[]> {
@@ -146,6 +150,14 @@ export class LocalDataAdapter {
 function text(given: unknown, what: string): string {
   if (typeof given === 'string') return given
   throw new ValiseError('invalid-value', `lda takes ${what} as text, not ${describeValue(given)}.`)
+}
+
+/** A key's values, given in the order of the table's fields. */
+function keyOf(table: TableSchema, values: readonly unknown[]): Map<string, unknown> {
+  const names = table.fields.filter((field) => field.inPrimaryKey).map((field) => field.name)
+  if (values.length === names.length) return new Map(names.map((name, at) => [name, values[at]]))
+  const message = `lda.remove removes one row, and takes one value for each field of the key of "${table.name}" (${names.join(', ')}). It was given ${values.length}.`
+  throw new ValiseError('invalid-value', message)
 }
 
 /** The members of a script's object, or of a live one such as a row. */

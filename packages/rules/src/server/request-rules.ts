@@ -1,6 +1,6 @@
 import { ValiseError } from '@valise/protocol'
 import { ScriptLimitError, type ScriptBudget, type ScriptEngine } from '@valise/script'
-import { RuleSession } from '../objects/session-object.js'
+import { RuleSession } from '../objects/rule-session.js'
 import { openRealm } from '../scripts/open-realm.js'
 import { ruleBudget, type RuleLimits } from '../scripts/rule-budget.js'
 import { ruleError } from '../scripts/rule-error.js'

@@ -58,8 +58,11 @@ function dateOf(text: string): Date {
 const roundings: Partial<Record<ValueKind, (field: Field, input: unknown) => unknown>> = {
   integer: whole,
   bigint: whole,
-  float: (field, input) =>
-    field.dataType === 'SingleFloat' && typeof input === 'number' ? Math.fround(input) : input,
+  float(field, input) {
+    if (field.dataType !== 'SingleFloat' || !isFiniteNumber(input)) return input
+    if (Number.isFinite(Math.fround(input))) return Math.fround(input)
+    throw invalidValue(field, input, 'a number within the range of single precision')
+  },
   decimal(field, input) {
     const scale = scaleOf(field)
     if (typeof input === 'number') {
@@ -87,6 +90,10 @@ const roundings: Partial<Record<ValueKind, (field: Field, input: unknown) => unk
 }
 
 function whole(_field: Field, input: unknown): unknown {
-  const fractional = typeof input === 'number' && Number.isFinite(input) && !Number.isInteger(input)
+  const fractional = isFiniteNumber(input) && !Number.isInteger(input)
   return fractional ? Number(decimalOfNumber(input, 0)) : input
+}
+
+function isFiniteNumber(input: unknown): input is number {
+  return Number.isFinite(input)
 }

@@ -2,55 +2,58 @@ import { describe, expect, test, vi } from 'vitest'
 import { Script, ScriptBudget, ScriptEngine, ScriptLimitError } from '../index.js'
 
 const over = (limit: string) =>
-  expect.objectContaining({ constructor: ScriptLimitError, code: 'limit', limit })
+  expect.objectContaining({ constructor: ScriptLimitError, code: 'limit-exceeded', limit })
 
 // Each script would finish under these limits if its route were not metered: the loops are short,
 // and what they repeat is large.
-const limits = { steps: 500_000, memory: 4_000_000, stringLength: 100_000 }
+const limits = { maxSteps: 500_000, maxMemoryBytes: 4_000_000, maxStringLength: 100_000 }
 const times = (count: number, body: string) => `for (var i = 0; i < ${count}; i++) { ${body} }`
 const text = `var text = 'a'.repeat(90000);`
 const nested = (levels: number, next: string) => `var a = []; ${times(levels, `a = ${next}`)};`
 
 const routes: Record<string, [source: string, limit: string][]> = {
   'endless loops': [
-    ['for (;;);', 'steps'],
-    ['do continue; while (1)', 'steps'],
-    ['var a = [1]; for (var x of a) a.push(x)', 'steps'],
-    [`var a; ${times(1000, Array(2000).fill('a').join())}`, 'steps'],
+    ['for (;;);', 'maxSteps'],
+    ['do continue; while (1)', 'maxSteps'],
+    ['var a = [1]; for (var x of a) a.push(x)', 'maxSteps'],
+    [`var a; ${times(1000, Array(2000).fill('a').join())}`, 'maxSteps'],
   ],
   'growing strings': [
-    [`var s = 'x'; ${times(20, 's += s')}`, 'stringLength'],
-    ['var s = "x";' + times(20, 's = `${s}${s}`'), 'stringLength'],
-    [`${text} text.concat(text)`, 'stringLength'],
-    [`${text} [text, text].join()`, 'stringLength'],
-    [`${text} Array(9000).join(text)`, 'stringLength'],
-    [`${text} text.slice(0, 2000).replace(/a/g, "$'")`, 'stringLength'],
-    [`${text} JSON.stringify([text, text])`, 'stringLength'],
-    [`'x'.repeat(1e9)`, 'stringLength'],
-    [`'x'.padEnd(1e9)`, 'stringLength'],
-    [`escape('é'.repeat(90000))`, 'stringLength'],
+    [`var s = 'x'; ${times(20, 's += s')}`, 'maxStringLength'],
+    ['var s = "x";' + times(20, 's = `${s}${s}`'), 'maxStringLength'],
+    [`${text} text.concat(text)`, 'maxStringLength'],
+    [`${text} [text, text].join()`, 'maxStringLength'],
+    [`${text} Array(9000).join(text)`, 'maxStringLength'],
+    [`${text} text.slice(0, 2000).replace(/a/g, "$'")`, 'maxStringLength'],
+    [`${text} JSON.stringify([text, text])`, 'maxStringLength'],
+    [`'x'.repeat(1e9)`, 'maxStringLength'],
+    [`'x'.padEnd(1e9)`, 'maxStringLength'],
+    [`escape('é'.repeat(90000))`, 'maxStringLength'],
   ],
   'many allocations': [
-    [`${text} var kept = []; ${times(40, 'kept.push(text.slice(1))')}`, 'memory'],
-    [`${text} var kept = []; ${times(40, 'var s = text + i; s[0]; kept.push(s)')}`, 'memory'],
-    [`var list; ${times(10_000, 'list = { next: list, i: i }')}`, 'memory'],
+    [`${text} var kept = []; ${times(40, 'kept.push(text.slice(1))')}`, 'maxMemoryBytes'],
+    [
+      `${text} var kept = []; ${times(40, 'var s = text + i; s[0]; kept.push(s)')}`,
+      'maxMemoryBytes',
+    ],
+    [`var list; ${times(10_000, 'list = { next: list, i: i }')}`, 'maxMemoryBytes'],
     [
       `function f() { var ${Array.from({ length: 300 }, (_, i) => `v${i}`)}; return () => v1 } ${times(2000, 'f()')}`,
-      'memory',
+      'maxMemoryBytes',
     ],
-    [`Array(3e5).fill(0)`, 'memory'],
+    [`Array(3e5).fill(0)`, 'maxMemoryBytes'],
   ],
   'searching and comparing long strings': [
-    [`${text} ${times(100, `text.indexOf('b')`)}`, 'steps'],
-    [`${text} text.lastIndexOf(text.slice(45000) + 'b')`, 'steps'],
-    [`${text} var same = 'a'.repeat(90000); ${times(100, 'text === same')}`, 'steps'],
-    [`${text} ${times(100, 'text < text')}`, 'steps'],
-    [`${text} ${times(100, '+text')}`, 'steps'],
+    [`${text} ${times(100, `text.indexOf('b')`)}`, 'maxSteps'],
+    [`${text} text.lastIndexOf(text.slice(45000) + 'b')`, 'maxSteps'],
+    [`${text} var same = 'a'.repeat(90000); ${times(100, 'text === same')}`, 'maxSteps'],
+    [`${text} ${times(100, 'text < text')}`, 'maxSteps'],
+    [`${text} ${times(100, '+text')}`, 'maxSteps'],
   ],
   'long keys': [
-    [`({})['k'.repeat(17000)] = 1`, 'keyLength'],
-    [`Object.defineProperty({}, 'k'.repeat(17000), {})`, 'keyLength'],
-    [`JSON.parse('{"' + 'k'.repeat(17000) + '":1}')`, 'keyLength'],
+    [`({})['k'.repeat(17000)] = 1`, 'maxKeyLength'],
+    [`Object.defineProperty({}, 'k'.repeat(17000), {})`, 'maxKeyLength'],
+    [`JSON.parse('{"' + 'k'.repeat(17000) + '":1}')`, 'maxKeyLength'],
   ],
   'huge lengths': [
     ...[
@@ -62,59 +65,59 @@ const routes: Record<string, [source: string, limit: string][]> = {
       'reverse()',
       'concat()',
       'flat()',
-    ].map((use): [string, string] => [`Array(4e9).${use}`, 'steps']),
-    [`[].lastIndexOf.call({ length: 9e15 }, 1)`, 'steps'],
-    [`Math.max.apply(null, { length: 4e9 })`, 'arguments'],
-    [`Array(4e9)`, 'memory'],
+    ].map((use): [string, string] => [`Array(4e9).${use}`, 'maxSteps']),
+    [`[].lastIndexOf.call({ length: 9e15 }, 1)`, 'maxSteps'],
+    [`Math.max.apply(null, { length: 4e9 })`, 'maxArguments'],
+    [`Array(4e9)`, 'maxMemoryBytes'],
   ],
   'sorting and moving': [
-    [`var a = Array(30000).fill('a'); a.sort()`, 'steps'],
-    [`var a = Array(30000).fill(0); ${times(1000, 'a.unshift(a.shift())')}`, 'steps'],
-    [`var a = Array(30000).fill(0); ${times(1000, 'a.splice(1, 0, 1)')}`, 'steps'],
-    [`Array(4e9).shift()`, 'steps'],
+    [`var a = Array(30000).fill('a'); a.sort()`, 'maxSteps'],
+    [`var a = Array(30000).fill(0); ${times(1000, 'a.unshift(a.shift())')}`, 'maxSteps'],
+    [`var a = Array(30000).fill(0); ${times(1000, 'a.splice(1, 0, 1)')}`, 'maxSteps'],
+    [`Array(4e9).shift()`, 'maxSteps'],
   ],
   'long prototype chains': [
-    [`var o = {}; ${times(3000, 'o = Object.create(o)')} ${times(3000, 'o.x')}`, 'steps'],
+    [`var o = {}; ${times(3000, 'o = Object.create(o)')} ${times(3000, 'o.x')}`, 'maxSteps'],
   ],
   recursion: [
-    ['(function f() { f() })()', 'depth'],
-    ['(function F() { new F() })()', 'depth'],
-    ['({ get x() { return this.x } }).x', 'depth'],
-    ['"" + { toString: function () { return "" + this } }', 'depth'],
-    [`var f = function () {}; ${times(500, 'f = f.bind()')} f()`, 'depth'],
-    ['({ op_MissingMethod: function () { this.again() } }).start()', 'depth'],
-    [`${nested(1000, '[a]')} a.join()`, 'depth'],
+    ['(function f() { f() })()', 'maxDepth'],
+    ['(function F() { new F() })()', 'maxDepth'],
+    ['({ get x() { return this.x } }).x', 'maxDepth'],
+    ['"" + { toString: function () { return "" + this } }', 'maxDepth'],
+    [`var f = function () {}; ${times(500, 'f = f.bind()')} f()`, 'maxDepth'],
+    ['({ op_MissingMethod: function () { this.again() } }).start()', 'maxDepth'],
+    [`${nested(1000, '[a]')} a.join()`, 'maxDepth'],
   ],
   'deep or shared data': [
-    [`${nested(1000, '[a]')} JSON.stringify(a)`, 'nesting'],
-    [`${nested(1000, '[a]')} a.Copy()`, 'nesting'],
-    [`${nested(1000, '[a]')} a`, 'nesting'],
-    [`var a = []; a[0] = a; a.flat(Infinity)`, 'nesting'],
-    [`JSON.parse('['.repeat(1000) + ']'.repeat(1000))`, 'nesting'],
-    [`${nested(60, '[a, a]')} JSON.stringify(a)`, 'steps'],
-    [`${text} Array(1000).fill(text)`, 'steps'],
+    [`${nested(1000, '[a]')} JSON.stringify(a)`, 'maxNesting'],
+    [`${nested(1000, '[a]')} a.Copy()`, 'maxNesting'],
+    [`${nested(1000, '[a]')} a`, 'maxNesting'],
+    [`var a = []; a[0] = a; a.flat(Infinity)`, 'maxNesting'],
+    [`JSON.parse('['.repeat(1000) + ']'.repeat(1000))`, 'maxNesting'],
+    [`${nested(60, '[a, a]')} JSON.stringify(a)`, 'maxSteps'],
+    [`${text} Array(1000).fill(text)`, 'maxSteps'],
   ],
   backtracking: [
-    [`/(a+)+b/.test('a'.repeat(60))`, 'steps'],
-    [`'a'.repeat(60).split(/(a|a)*\\1b/)`, 'steps'],
-    [`'a'.repeat(60).search('(?=(a*)*b)')`, 'steps'],
-    [`/(?:){1000000000000}/.test('')`, 'steps'],
+    [`/(a+)+b/.test('a'.repeat(60))`, 'maxSteps'],
+    [`'a'.repeat(60).split(/(a|a)*\\1b/)`, 'maxSteps'],
+    [`'a'.repeat(60).search('(?=(a*)*b)')`, 'maxSteps'],
+    [`/(?:){1000000000000}/.test('')`, 'maxSteps'],
   ],
   'huge or deep source': [
-    [' '.repeat(300_000), 'sourceLength'],
-    ['['.repeat(1000) + ']'.repeat(1000), 'nesting'],
-    ['('.repeat(100_000), 'nesting'],
-    [`1${'+1'.repeat(1000)}`, 'nesting'],
-    [`/${'('.repeat(500)}${')'.repeat(500)}/`, 'nesting'],
-    [`try { eval('!'.repeat(500) + 1) } catch (e) {}`, 'nesting'],
-    [`eval(';'.repeat(50000))`, 'steps'],
-    [`Function('for (;;);')()`, 'steps'],
+    [' '.repeat(300_000), 'maxSourceLength'],
+    ['['.repeat(1000) + ']'.repeat(1000), 'maxNesting'],
+    ['('.repeat(100_000), 'maxNesting'],
+    [`1${'+1'.repeat(1000)}`, 'maxNesting'],
+    [`/${'('.repeat(500)}${')'.repeat(500)}/`, 'maxNesting'],
+    [`try { eval('!'.repeat(500) + 1) } catch (e) {}`, 'maxNesting'],
+    [`eval(';'.repeat(50000))`, 'maxSteps'],
+    [`Function('for (;;);')()`, 'maxSteps'],
   ],
   'swallowing the abort': [
-    ['try { for (;;); } catch (e) {}', 'steps'],
-    ['(function () { try { for (;;); } finally { return } })()', 'steps'],
-    ['(function f() { try { f() } catch (e) {} })()', 'depth'],
-    [times(10_000, 'try { throw 1 } catch (e) {}'), 'steps'],
+    ['try { for (;;); } catch (e) {}', 'maxSteps'],
+    ['(function () { try { for (;;); } finally { return } })()', 'maxSteps'],
+    ['(function f() { try { f() } catch (e) {} })()', 'maxDepth'],
+    [times(10_000, 'try { throw 1 } catch (e) {}'), 'maxSteps'],
   ],
 }
 
@@ -132,7 +135,7 @@ describe.each(Object.entries(routes))('%s', (_route, cases) => {
 test('the defaults stop a runaway script, say where, and leave the engine usable', () => {
   const engine = new ScriptEngine()
   expect(() => engine.run('\nwhile (true) {}', { name: 'spin' })).toThrow(
-    /"steps" limit .*\(spin:2:/,
+    /"maxSteps" limit .*\(spin:2:/,
   )
   expect(engine.run('1 + 1')).toBe(2)
 })
@@ -152,17 +155,19 @@ test('shared data is copied and converted once', () => {
 
 test('the host’s own data is held to the nesting limit', () => {
   const deep = Array.from({ length: 10_000 }).reduce((inner) => [inner], [])
-  expect(() => new ScriptEngine().expose('deep', deep)).toThrow(over('nesting'))
+  expect(() => new ScriptEngine().expose('deep', deep)).toThrow(over('maxNesting'))
 })
 
 test('a full host stack is a spent budget too, and the engine recovers', () => {
-  const engine = new ScriptEngine({ limits: { depth: Infinity } }).expose(
+  const engine = new ScriptEngine({ limits: { maxDepth: Infinity } }).expose(
     'apply',
     (f: () => void) => f(),
   )
-  expect(() => engine.run('(function f() { try { f() } catch (e) {} })()')).toThrow(over('depth'))
+  expect(() => engine.run('(function f() { try { f() } catch (e) {} })()')).toThrow(
+    over('maxDepth'),
+  )
   expect(() => engine.run('(function f() { try { apply(f) } catch (e) {} })()')).toThrow(
-    over('depth'),
+    over('maxDepth'),
   )
   expect(engine.run('1')).toBe(1)
 })
@@ -170,23 +175,23 @@ test('a full host stack is a spent budget too, and the engine recovers', () => {
 test('a host function cannot swallow or disguise the abort either', async () => {
   const engine = new ScriptEngine({ limits })
   engine.expose('quietly', (f: () => void) => {
-    expect(f).toThrow(over('steps'))
+    expect(f).toThrow(over('maxSteps'))
   })
   engine.expose('loudly', (f: () => void) =>
     engine.callAsync(f).catch(() => Promise.reject(new Error('other'))),
   )
-  expect(() => engine.run('quietly(function () { for (;;); })')).toThrow(over('steps'))
+  expect(() => engine.run('quietly(function () { for (;;); })')).toThrow(over('maxSteps'))
   await expect(
     engine.runAsync('try { loudly(function () { for (;;); }) } catch (e) {}'),
-  ).rejects.toEqual(over('steps'))
+  ).rejects.toEqual(over('maxSteps'))
 })
 
-test('floods of host calls run into hostCalls, or into a quota', () => {
+test('floods of host calls run into maxHostCalls, or into a quota', () => {
   const log = vi.fn()
   const flood = 'for (;;) try { log() } catch (e) {}'
   expect(() =>
-    new ScriptEngine({ limits: { hostCalls: 10 } }).expose('log', log).run(flood),
-  ).toThrow(over('hostCalls'))
+    new ScriptEngine({ limits: { maxHostCalls: 10 } }).expose('log', log).run(flood),
+  ).toThrow(over('maxHostCalls'))
   expect(log).toHaveBeenCalledTimes(10)
   const engine = new ScriptEngine({ limits: { quotas: { log: 5 } } })
   expect(() => engine.expose('log', () => engine.budget.charge('log', 2)).run(flood)).toThrow(
@@ -196,24 +201,24 @@ test('floods of host calls run into hostCalls, or into a quota', () => {
 })
 
 test('engines with one budget spend it together, until it is refilled', async () => {
-  const budget = new ScriptBudget({ steps: 10_000 })
+  const budget = new ScriptBudget({ maxSteps: 10_000 })
   const work = new Script(`(function () { ${times(1000, '')} })()`)
   const [first, second] = [new ScriptEngine({ budget }), new ScriptEngine({ budget })]
   first.run(work)
-  expect(() => second.run(work)).toThrow(over('steps'))
-  expect(() => first.run('1')).toThrow(over('steps'))
+  expect(() => second.run(work)).toThrow(over('maxSteps'))
+  expect(() => first.run('1')).toThrow(over('maxSteps'))
   budget.refill()
   first.expose('next', () => second.runAsync('next()'))
   second.expose('next', () => (budget.refill(), first.runAsync('next()')))
-  await expect(first.runAsync('next()')).rejects.toEqual(over('steps'))
+  await expect(first.runAsync('next()')).rejects.toEqual(over('maxSteps'))
 })
 
 test('an engine’s own budget is fresh for each outermost call, but not for nested ones', () => {
-  const engine = new ScriptEngine({ limits: { steps: 10_000 } })
+  const engine = new ScriptEngine({ limits: { maxSteps: 10_000 } })
   engine.expose('event', () => engine.call('work')).run(`function work() { ${times(1000, '')} }`)
   engine.call('work')
   engine.call('work')
-  expect(() => engine.run('event(); event()')).toThrow(over('steps'))
+  expect(() => engine.run('event(); event()')).toThrow(over('maxSteps'))
 })
 
 test('waits add up to one deadline, and leave no timer behind', async () => {
@@ -225,7 +230,7 @@ test('waits add up to one deadline, and leave no timer behind', async () => {
     )
     const stopped = expect(
       engine.runAsync('for (var n = 0; ; n++) try { pause() } catch (e) {}'),
-    ).rejects.toEqual(over('waitTime'))
+    ).rejects.toEqual(over('maxWaitMs'))
     await vi.advanceTimersByTimeAsync(12_000)
     await stopped
     expect([engine.run('n'), vi.getTimerCount()]).toEqual([3, 0])
@@ -236,6 +241,13 @@ test('waits add up to one deadline, and leave no timer behind', async () => {
 
 test('a limit that would guard nothing is refused', () => {
   expect(() => new ScriptEngine({ limits: { step: 1 } as object })).toThrow(/no limit "step"/)
-  expect(() => new ScriptEngine({ limits: { steps: NaN } })).toThrow(/must be a number/)
+  expect(() => new ScriptEngine({ limits: { maxSteps: NaN } })).toThrow(/must be a number/)
   expect(() => new ScriptEngine({ limits: {}, budget: new ScriptBudget() })).toThrow(/not both/)
+})
+
+test('a misspelt option is refused, since the default would hold in its place', () => {
+  const refusal = expect.objectContaining({ code: 'invalid-option' })
+  expect(() => new ScriptEngine({ maxSteps: 1 } as object)).toThrow(refusal)
+  expect(() => new ScriptEngine({ allowEval: 'false' } as object)).toThrow(refusal)
+  expect(() => new Script('', { limit: {} } as object)).toThrow(refusal)
 })

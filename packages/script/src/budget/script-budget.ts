@@ -20,6 +20,7 @@ const LONGEST_TIMEOUT = 2 ** 31 - 1
  * outermost `run` or `call`.
  */
 export class ScriptBudget {
+  /** With the defaults filled in. */
   readonly limits: ScriptLimits
   /** @internal The place that the script has reached, for errors. */
   position: SourcePosition | undefined = undefined
@@ -40,15 +41,15 @@ export class ScriptBudget {
 
   constructor(limits?: Partial<ScriptLimits>) {
     this.limits = resolveLimits(limits)
-    this.#steps = this.limits.steps
-    this.#memory = this.limits.memory
+    this.#steps = this.limits.maxSteps
+    this.#memory = this.limits.maxMemoryBytes
   }
 
   /** Spends some of a quota named in `limits.quotas`, and ends the script if that overdraws it. */
   charge(quota: string, amount = 1): void {
     if (!Object.hasOwn(this.limits.quotas, quota) || !(amount >= 0)) {
       const advice = 'Name it in limits.quotas, and charge 0 or more'
-      throw new ScriptError('invalid-argument', `Cannot charge the quota "${quota}". ${advice}`)
+      throw new ScriptError('invalid-option', `Cannot charge the quota "${quota}". ${advice}`)
     }
     const allowance = this.limits.quotas[quota]!
     const used = ((this.#quotas ??= new Map()).get(quota) ?? 0) + amount
@@ -59,20 +60,20 @@ export class ScriptBudget {
   /** Restores every allowance. It does nothing while a script is running or waiting. */
   refill(): void {
     if (this.depth > 0) return
-    this.#steps = this.limits.steps
-    this.#memory = this.limits.memory
+    this.#steps = this.limits.maxSteps
+    this.#memory = this.limits.maxMemoryBytes
     this.#hostCalls = this.#waited = 0
     this.#quotas = this.#ropes = this.#abort = undefined
   }
 
   /** @internal */
   step(count: number): void {
-    if ((this.#steps -= count) < 0 && this.depth > 0) throw this.exceeded('steps')
+    if ((this.#steps -= count) < 0 && this.depth > 0) throw this.exceeded('maxSteps')
   }
 
   /** @internal */
   allocate(bytes: number): void {
-    if ((this.#memory -= bytes) < 0 && this.depth > 0) throw this.exceeded('memory')
+    if ((this.#memory -= bytes) < 0 && this.depth > 0) throw this.exceeded('maxMemoryBytes')
   }
 
   /** @internal Refuses a size above one of the fixed caps. */
@@ -82,7 +83,7 @@ export class ScriptBudget {
 
   /** @internal Pays for a new string. */
   allocateString(length: number): void {
-    this.cap('stringLength', length)
+    this.cap('maxStringLength', length)
     this.allocate(16 + 2 * length)
     this.step(length >> 3)
   }
@@ -93,7 +94,7 @@ export class ScriptBudget {
    */
   concatenate(left: string, right: string): string {
     const length = left.length + right.length
-    if (length > this.limits.stringLength) throw this.exceeded('stringLength')
+    if (length > this.limits.maxStringLength) throw this.exceeded('maxStringLength')
     if (length < SHORT_STRING) {
       this.allocate(32 + length)
     } else {
@@ -126,10 +127,10 @@ export class ScriptBudget {
       this.position = undefined
       if (this.refillsItself) this.refill()
     }
-    const tooDeep = ++this.depth > this.limits.depth
+    const tooDeep = ++this.depth > this.limits.maxDepth
     if (!tooDeep && (this.#steps -= CALL_STEPS) >= 0) return
     try {
-      throw this.exceeded(tooDeep ? 'depth' : 'steps')
+      throw this.exceeded(tooDeep ? 'maxDepth' : 'maxSteps')
     } finally {
       this.depth--
     }
@@ -138,7 +139,7 @@ export class ScriptBudget {
   /** @internal Pays for an error leaving a call, and returns the error to pass on. */
   unwind(error: unknown): unknown {
     this.#steps -= UNWIND_STEPS
-    return isStackOverflow(error) ? this.exceeded('depth') : error
+    return isStackOverflow(error) ? this.exceeded('maxDepth') : error
   }
 
   /** @internal Runs `work` as one call. */
@@ -157,7 +158,7 @@ export class ScriptBudget {
 
   /** @internal */
   countHostCall(): void {
-    this.cap('hostCalls', ++this.#hostCalls)
+    this.cap('maxHostCalls', ++this.#hostCalls)
     this.step(HOST_CALL_STEPS)
   }
 
@@ -165,7 +166,7 @@ export class ScriptBudget {
   async wait(promise: Promise<unknown>): Promise<void> {
     const { position } = this
     if (this.#waiters++ === 0) this.#waitingSince = performance.now()
-    const left = this.limits.waitTime - this.#waited - (performance.now() - this.#waitingSince)
+    const left = this.limits.maxWaitMs - this.#waited - (performance.now() - this.#waitingSince)
     let timer: ReturnType<typeof setTimeout> | undefined
     try {
       const late = await new Promise<boolean>((resolve, reject) => {
@@ -173,7 +174,7 @@ export class ScriptBudget {
         promise.then(() => resolve(false), reject)
       })
       this.position = position
-      if (late || left < 0) throw this.exceeded('waitTime')
+      if (late || left < 0) throw this.exceeded('maxWaitMs')
     } finally {
       clearTimeout(timer)
       this.position = position

@@ -21,14 +21,20 @@ export function compileScript(
     const unit = new Unit(source, name, limits)
     const context = bodyContext(unit, new Scope(undefined, 'block'), hasUseStrict(unit.body), true)
     const names = { ...variablesOf(context), lexicals: lexicalNames(unit.body) }
+    // No function's body has been compiled yet, so these are all global.
+    const inBlocks = [...unit.hoistedFunctions].map(({ id }) => id!.name)
     const program = compileProgram(context, {
       run: ({ root }) => void declareGlobals(root, names, false),
     })
-    return { program, functionNames: names.functions }
+    return { program, functionNames: [...new Set([...names.functions, ...inBlocks])] }
   } catch (error) {
-    // The host's stack can run out before a raised `nesting` limit does.
+    // The host's stack can run out before a raised `maxNesting` does.
     if (!isStackOverflow(error)) throw error
-    throw new ScriptLimitError('nesting', limits.nesting, { scriptName: name, line: 1, column: 1 })
+    throw new ScriptLimitError('maxNesting', limits.maxNesting, {
+      scriptName: name,
+      line: 1,
+      column: 1,
+    })
   }
 }
 

@@ -21,8 +21,9 @@ export function survey(program: ast.Program, unit: Unit): Facts {
   const facts: Facts = { captures: new Set(), usesArguments: new Set(), usesEval: new Set() }
 
   function visit(node: ast.AnyNode, depth: number): number {
-    const { nesting } = unit.limits
-    if (depth > nesting) throw new ScriptLimitError('nesting', nesting, unit.position(node))
+    const { maxNesting } = unit.limits
+    if (depth > maxNesting)
+      throw new ScriptLimitError('maxNesting', maxNesting, unit.position(node))
     const feature = unsupportedSyntax(node)
     if (feature) throw unit.refusal(node, feature)
     if (node.type === 'Identifier') return node.name === 'arguments' ? USES_ARGUMENTS : 0
@@ -48,7 +49,7 @@ function isNode(value: unknown): value is ast.AnyNode {
   return typeof value === 'object' && value !== null && 'type' in value
 }
 
-export function isFunction(node: ast.AnyNode): node is ast.AnyNode & ast.Function {
+function isFunction(node: ast.AnyNode): node is ast.AnyNode & ast.Function {
   return node.type.includes('Function')
 }
 

@@ -16,7 +16,7 @@ export class Unit {
   readonly body: readonly ast.Statement[]
   readonly facts: Facts
   /** Sloppy mode's functions in blocks that are variables of the enclosing function as well. */
-  readonly hoistedFunctions = new Set<ast.Node>()
+  readonly hoistedFunctions = new Set<ast.Function>()
   /** The steps that the expression being compiled will cost. */
   cost = 0
 
@@ -24,8 +24,8 @@ export class Unit {
     this.source = source
     this.name = name
     this.limits = limits
-    if (source.length > limits.sourceLength) {
-      throw new ScriptLimitError('sourceLength', limits.sourceLength, {
+    if (source.length > limits.maxSourceLength) {
+      throw new ScriptLimitError('maxSourceLength', limits.maxSourceLength, {
         scriptName: name,
         line: 1,
         column: 1,
@@ -81,7 +81,7 @@ export class Unit {
       // acorn adds the position to its errors.
       const position = this.#at(error.loc as ast.Position)
       if (error.message.startsWith('Not enough stack')) {
-        throw new ScriptLimitError('nesting', this.limits.nesting, position)
+        throw new ScriptLimitError('maxNesting', this.limits.maxNesting, position)
       }
       if (/\bawait\s+$/.test(this.source.slice(0, Reflect.get(error, 'pos')).slice(-40))) {
         const reason = '"await" is not supported. Leave it out: a script waits for the host unasked'

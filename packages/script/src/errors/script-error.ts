@@ -17,7 +17,9 @@ export class ScriptError extends Error {
   readonly code: string
   /** The message without the error's type and position. */
   readonly reason: string
+  /** The script's own name for the fault, such as `TypeError`. */
   readonly errorType: string | undefined
+  /** With `line` and `column`, which count from 1, the place of the fault if it has one. */
   readonly scriptName: string | undefined
   readonly line: number | undefined
   readonly column: number | undefined

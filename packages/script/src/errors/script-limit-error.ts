@@ -9,7 +9,7 @@ export class ScriptLimitError extends ScriptError {
 
   constructor(limit: string, allowance: number, position?: SourcePosition) {
     super(
-      'limit',
+      'limit-exceeded',
       `The script went over its "${limit}" limit of ${allowance}. Make it do less, or raise the limit`,
       { position },
     )

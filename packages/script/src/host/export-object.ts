@@ -21,7 +21,7 @@ export function exportObject(boundary: Boundary, top: EcmaScriptObject): unknown
     if (value instanceof HostFunction) return value.callback
     if (value.isCallable) return boundary.callbackFor(value)
     if (copies.has(value)) return copies.get(value)
-    budget.cap('nesting', depth)
+    budget.cap('maxNesting', depth)
     budget.allocate(128)
     if (value.className === 'Date') return new Date(Number(value.value))
     if (value.value !== undefined) return boundary.toHost(value.value)

@@ -50,7 +50,7 @@ export function importValue(boundary: Boundary, top: unknown): ScriptValue {
       if (value.root === root) return value
       refuse('an object of another realm', "Create it with this engine's global object")
     }
-    budget.cap('nesting', depth)
+    budget.cap('maxNesting', depth)
     budget.step(12)
     copies ??= new Map()
     if (Array.isArray(value) || value instanceof Uint8Array) {
@@ -69,7 +69,7 @@ export function importValue(boundary: Boundary, top: unknown): ScriptValue {
     const object = root.createObject()
     copies.set(value, object)
     for (const name of Object.keys(value)) {
-      budget.cap('keyLength', name.length)
+      budget.cap('maxKeyLength', name.length)
       const property = Object.getOwnPropertyDescriptor(value, name)!
       if ('value' in property) object.addValue(name, convert(property.value, depth + 1, value))
       for (const kind of ['get', 'set'] as const) {

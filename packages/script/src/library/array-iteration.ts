@@ -1,7 +1,7 @@
 import { ArrayObject } from '../model/exotic/array-object.js'
 import { call, type Routine } from '../model/functions/task.js'
 import type { GlobalObject } from '../model/global-object.js'
-import type { LazyMember } from '../model/property-bag.js'
+import type { LazyMember } from '../model/lazy-members.js'
 import type { ScriptValue } from '../model/script-value.js'
 import { lengthOf, toCallable, toObject } from '../runtime/conversions.js'
 import { routine, type Members } from './members.js'
@@ -74,7 +74,7 @@ export function appendFlat(
   depth = 0,
 ): void {
   if (levels < 1 || !(value instanceof ArrayObject)) return target.addElement(target.length, value)
-  target.root.budget.cap('nesting', depth)
+  target.root.budget.cap('maxNesting', depth)
   for (let index = 0, { length } = value; index < length; index++) {
     target.root.budget.step(3)
     if (value.hasIndex(index)) appendFlat(target, value.getIndex(index), levels - 1, depth + 1)

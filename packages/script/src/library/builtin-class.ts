@@ -6,7 +6,7 @@ import {
   type NativeConstruct,
 } from '../model/functions/native-function.js'
 import type { BuiltinName, GlobalObject } from '../model/global-object.js'
-import type { LazyMembers } from '../model/property-bag.js'
+import type { LazyMembers } from '../model/lazy-members.js'
 import { FIXED, HIDDEN, PropertyValue } from '../model/property-value.js'
 import { table, type Members } from './members.js'
 

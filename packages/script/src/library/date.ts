@@ -1,7 +1,7 @@
 import type { EcmaScriptObject } from '../model/ecma-script-object.js'
 import { wrapTime } from '../model/exotic/wrap-primitive.js'
 import type { GlobalObject } from '../model/global-object.js'
-import type { LazyMember } from '../model/property-bag.js'
+import type { LazyMember } from '../model/lazy-members.js'
 import { HIDDEN, PropertyValue } from '../model/property-value.js'
 import { isObject, type ScriptValue } from '../model/script-value.js'
 import { toCallable, toNumber, toObject, toPrimitive, toText } from '../runtime/conversions.js'

@@ -1,5 +1,5 @@
 import { ErrorObject, type ErrorType } from '../model/exotic/error-object.js'
-import type { LazyMember } from '../model/property-bag.js'
+import type { LazyMember } from '../model/lazy-members.js'
 import { HIDDEN, PropertyValue } from '../model/property-value.js'
 import { isObject } from '../model/script-value.js'
 import { toText } from '../runtime/conversions.js'

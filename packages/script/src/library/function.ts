@@ -15,7 +15,7 @@ function toArguments(root: GlobalObject, list: ScriptValue): ScriptValue[] {
   if (list == null) return []
   if (!isObject(list)) throw root.error('TypeError', 'The arguments of apply must be array-like')
   const length = lengthOf(list)
-  root.budget.cap('arguments', length)
+  root.budget.cap('maxArguments', length)
   root.budget.step(4 * length)
   return Array.from({ length }, (_, index) => list.getIndex(index))
 }

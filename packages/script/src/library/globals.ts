@@ -1,7 +1,7 @@
 import { EvalFunction } from '../compiler/eval-function.js'
 import { EcmaScriptObject } from '../model/ecma-script-object.js'
 import type { BuiltinName, GlobalObject } from '../model/global-object.js'
-import type { LazyMember, LazyMembers } from '../model/property-bag.js'
+import type { LazyMember, LazyMembers } from '../model/lazy-members.js'
 import { HIDDEN, PropertyValue } from '../model/property-value.js'
 import type { ScriptValue } from '../model/script-value.js'
 import { toNumber, toText } from '../runtime/conversions.js'

@@ -86,7 +86,7 @@ class JsonWriter {
     if (!isObject(value)) return output.add(this.#primitive(value))
     if (this.#open.has(value))
       throw this.#root.error('TypeError', 'Cannot convert a circular structure to JSON')
-    this.#root.budget.cap('nesting', this.#open.size)
+    this.#root.budget.cap('maxNesting', this.#open.size)
     this.#open.add(value)
     const names =
       value instanceof ArrayObject ? undefined : (this.#allowed ?? enumerableNames(value))

@@ -2,7 +2,7 @@ import type { EcmaScriptObject } from '../model/ecma-script-object.js'
 import { ArrayObject } from '../model/exotic/array-object.js'
 import { call, type Routine } from '../model/functions/task.js'
 import type { GlobalObject } from '../model/global-object.js'
-import type { LazyMembers } from '../model/property-bag.js'
+import type { LazyMembers } from '../model/lazy-members.js'
 import { PropertyValue } from '../model/property-value.js'
 import {
   isCallable,
@@ -20,7 +20,7 @@ type Json = ScriptPrimitive | Json[] | { [name: string]: Json }
 
 function build(root: GlobalObject, json: Json, depth: number): ScriptValue {
   if (typeof json !== 'object' || json === null) return json
-  root.budget.cap('nesting', depth)
+  root.budget.cap('maxNesting', depth)
   root.budget.step(20)
   if (Array.isArray(json))
     return new ArrayObject(
@@ -29,7 +29,7 @@ function build(root: GlobalObject, json: Json, depth: number): ScriptValue {
     )
   const object = root.createObject()
   for (const [name, item] of Object.entries(json)) {
-    root.budget.cap('keyLength', name.length)
+    root.budget.cap('maxKeyLength', name.length)
     object.addValue(name, build(root, item, depth + 1))
   }
   return object
@@ -45,7 +45,7 @@ function* revive(
   budget.step(24 + 4 * depth)
   const value = holder.get(name)
   if (isObject(value)) {
-    budget.cap('nesting', depth)
+    budget.cap('maxNesting', depth)
     const names = value instanceof ArrayObject ? undefined : enumerableNames(value)
     const length = names?.length ?? Number(value.get('length'))
     for (let index = 0; index < length; index++) {

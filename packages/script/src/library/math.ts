@@ -1,4 +1,4 @@
-import type { LazyMembers } from '../model/property-bag.js'
+import type { LazyMembers } from '../model/lazy-members.js'
 import { toNumber } from '../runtime/conversions.js'
 import { constant, each, method, table } from './members.js'
 

@@ -1,6 +1,6 @@
 import { NativeFunction, type Native } from '../model/functions/native-function.js'
 import type { Routine } from '../model/functions/task.js'
-import type { LazyMember, LazyMembers } from '../model/property-bag.js'
+import type { LazyMember, LazyMembers } from '../model/lazy-members.js'
 import { FIXED, HIDDEN, PropertyValue } from '../model/property-value.js'
 import type { ScriptPrimitive } from '../model/script-value.js'
 

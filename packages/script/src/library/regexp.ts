@@ -1,7 +1,7 @@
 import { ArrayObject } from '../model/exotic/array-object.js'
 import { RegExpObject } from '../model/exotic/regexp-object.js'
 import type { GlobalObject } from '../model/global-object.js'
-import type { LazyMember } from '../model/property-bag.js'
+import type { LazyMember } from '../model/lazy-members.js'
 import { isObject, type ScriptValue } from '../model/script-value.js'
 import { compilePattern, type Pattern } from '../regexp/compile-pattern.js'
 import { Matcher, type Match } from '../regexp/matcher.js'

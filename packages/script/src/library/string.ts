@@ -1,7 +1,7 @@
 import { RegExpObject } from '../model/exotic/regexp-object.js'
 import { StringObject } from '../model/exotic/string-object.js'
 import type { GlobalObject } from '../model/global-object.js'
-import type { LazyMember } from '../model/property-bag.js'
+import type { LazyMember } from '../model/lazy-members.js'
 import type { ScriptValue } from '../model/script-value.js'
 import { toInteger, toNumber, toText } from '../runtime/conversions.js'
 import { builtinClass, type BuiltinClass } from './builtin-class.js'

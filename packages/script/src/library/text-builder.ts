@@ -11,7 +11,7 @@ export class TextBuilder {
   }
 
   add(piece: string): void {
-    this.#budget.cap('stringLength', (this.#length += piece.length))
+    this.#budget.cap('maxStringLength', (this.#length += piece.length))
     this.#budget.step(3)
     this.#budget.allocate(8)
     this.#pieces.push(piece)

@@ -15,7 +15,7 @@ export function copyObject<T extends EcmaScriptObject>(original: T): T {
     if (known) return known
     const target = emptyLike(source)
     if (!target) return source
-    budget.cap('nesting', depth)
+    budget.cap('maxNesting', depth)
     copies.set(source, target)
     for (const name of source.names) {
       budget.step(12)

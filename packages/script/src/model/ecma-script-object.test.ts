@@ -145,6 +145,6 @@ test('TypeScript and scripts work on the very same objects', () => {
   Box.callEx(global.context, account, 7)
   expect([account.get('balance'), engine.run('account.n')]).toEqual([2, 7])
   expect((Box.construct(global.context, 3) as EcmaScriptObject).get('n')).toBe(3)
-  expect(() => EcmaScriptObject.callHelper(global.context, 'spin', global)).toThrow(/"steps"/)
+  expect(() => EcmaScriptObject.callHelper(global.context, 'spin', global)).toThrow(/"maxSteps"/)
   expect(() => new ScriptEngine().expose('account', account)).toThrow(/another realm/)
 })

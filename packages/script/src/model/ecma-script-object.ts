@@ -5,7 +5,7 @@ import { checkDescriptor, readDescriptor, writeDescriptor } from './descriptor-o
 import type { ExecutionContext } from './execution-context.js'
 import type { Task } from './functions/task.js'
 import type { GlobalObject } from './global-object.js'
-import { fillBag, type LazyMembers } from './property-bag.js'
+import { fillBag, type LazyMembers } from './lazy-members.js'
 import { PropertyValue } from './property-value.js'
 import { isCallable, type ScriptPrimitive, type ScriptValue } from './script-value.js'
 
@@ -126,6 +126,7 @@ export class EcmaScriptObject {
     return property
   }
 
+  /** Whether the property exists, own or inherited. */
   hasProperty(name: string): boolean {
     return this.getProperty(name, false) !== undefined
   }
@@ -190,10 +191,11 @@ export class EcmaScriptObject {
     return this
   }
 
+  /** `addValue` for each name. Throws `invalid-option` if the lengths differ. */
   addValues(names: readonly string[], values: readonly ScriptValue[]): this {
     if (names.length !== values.length) {
       const counts = `${names.length} names and ${values.length} values`
-      throw new ScriptError('invalid-argument', `Got ${counts}. Pass one value for each name`)
+      throw new ScriptError('invalid-option', `Got ${counts}. Pass one value for each name`)
     }
     names.forEach((name, index) => this.addValue(name, values[index]))
     return this
@@ -208,22 +210,27 @@ export class EcmaScriptObject {
     return this
   }
 
+  /** Whether it has `get` or `set`. */
   isAccessorDescriptor(descriptor: PropertyValue | undefined): boolean {
     return descriptor?.isAccessor ?? false
   }
 
+  /** Whether it has `value` or `writable`. */
   isDataDescriptor(descriptor: PropertyValue | undefined): boolean {
     return descriptor?.isData ?? false
   }
 
+  /** Whether it is a descriptor of neither kind. */
   isGenericDescriptor(descriptor: PropertyValue | undefined): boolean {
     return descriptor !== undefined && !descriptor.isAccessor && !descriptor.isData
   }
 
+  /** The object that `Object.getOwnPropertyDescriptor` would give. */
   fromPropertyDescriptor(descriptor: PropertyValue): EcmaScriptObject {
     return writeDescriptor(this.root, descriptor)
   }
 
+  /** Reads a descriptor as `Object.defineProperty` does. A malformed one is a `TypeError`. */
   toPropertyDescriptor(object: EcmaScriptObject): PropertyValue {
     return readDescriptor(object)
   }

@@ -1,11 +1,11 @@
 import { ScriptBudget } from '../budget/script-budget.js'
-import type { ScriptLimits } from '../budget/script-limits.js'
-import { ScriptError } from '../errors/script-error.js'
+import type { ScriptError } from '../errors/script-error.js'
 import { ThrownError } from '../errors/thrown-error.js'
 import { createConstructor, createPrototype } from '../library/builtin-class.js'
 import { classIn, globalMembers } from '../library/globals.js'
 import { missingMethod } from '../library/script-object-members.js'
 import { getMember } from '../runtime/member-access.js'
+import { checkEngineOptions, type ScriptEngineOptions } from '../script-engine-options.js'
 import { AccessFlags } from './access-flags.js'
 import { EcmaScriptObject } from './ecma-script-object.js'
 import { ExecutionContext } from './execution-context.js'
@@ -18,27 +18,19 @@ import { isObject, type ScriptValue } from './script-value.js'
 export type BuiltinName =
   ErrorType | 'Object' | 'Function' | 'Array' | 'String' | 'Number' | 'Boolean' | 'Date' | 'RegExp'
 
-export interface RealmOptions {
-  /** Changes to `defaultLimits`. They apply afresh to each outermost `run` or `call`. */
-  readonly limits?: Partial<ScriptLimits>
-  /** A budget to share with other engines, in place of `limits`. */
-  readonly budget?: ScriptBudget
-  /** Turns on `eval` and `Function`, which use this engine and its budget. Off by default. */
-  readonly allowEval?: boolean
-  /** `false` leaves out `HasMember`, `RemoveMember`, `Copy` and `op_MissingMethod`. */
-  readonly irScript?: boolean
-  /** Makes a `Date`'s local time UTC in place of the host's, so that it is the same everywhere. */
-  readonly utc?: boolean
-}
-
 /** A realm: the global variables, and a library of its own that is built as it is used. */
 export class GlobalObject extends EcmaScriptObject {
   readonly budget: ScriptBudget
+  /** What `call`, `callEx` and `construct` take. */
   readonly context: ExecutionContext = new ExecutionContext(this)
-  readonly allowEval: boolean
-  readonly irScript: boolean
-  readonly utc: boolean
+  /** `Object.prototype`. */
   readonly objectPrototype: EcmaScriptObject
+  /** @internal */
+  readonly allowEval: boolean
+  /** @internal */
+  readonly irScript: boolean
+  /** @internal */
+  readonly utc: boolean
   /** @internal Top-level `let` and `const`, which are no properties of the global object. */
   lexicals: Map<string, { value: ScriptValue; readonly constant: boolean }> | undefined
   /** @internal Until some index is read-only or an accessor, appending can ignore prototypes. */
@@ -46,8 +38,9 @@ export class GlobalObject extends EcmaScriptObject {
   readonly #prototypes = new Map<BuiltinName, EcmaScriptObject>()
   readonly #constructors = new Map<BuiltinName, EcmaScriptObject>()
 
-  constructor(options: RealmOptions = {}) {
-    const budget = chooseBudget(options)
+  constructor(options: ScriptEngineOptions = {}) {
+    checkEngineOptions(options)
+    const budget = options.budget ?? ownBudget(options)
     // The realm is its own root, and the base class needs only the budget until that is set.
     super({ budget } as GlobalObject, null)
     this.root = this
@@ -78,10 +71,12 @@ export class GlobalObject extends EcmaScriptObject {
     return maker
   }
 
+  /** An empty object, as `{}` or `Object.create` makes. */
   createObject(prototype: EcmaScriptObject | null = this.objectPrototype): ScriptObject {
     return new ScriptObject(this, prototype)
   }
 
+  /** An array of script values. Nothing is converted. */
   createArray(items: Iterable<ScriptValue> = []): EcmaScriptObject {
     return new ArrayObject(this, [...items])
   }
@@ -113,15 +108,8 @@ export class GlobalObject extends EcmaScriptObject {
   }
 }
 
-function chooseBudget({ budget, limits }: RealmOptions): ScriptBudget {
-  if (budget && limits) {
-    throw new ScriptError(
-      'invalid-argument',
-      'Pass limits or a budget, not both: a budget has its own',
-    )
-  }
-  if (budget) return budget
-  const own = new ScriptBudget(limits)
-  own.refillsItself = true
-  return own
+function ownBudget({ limits }: ScriptEngineOptions): ScriptBudget {
+  const budget = new ScriptBudget(limits)
+  budget.refillsItself = true
+  return budget
 }

@@ -19,6 +19,7 @@ export class PropertyValue {
   writable: boolean | undefined = undefined
   enumerable: boolean | undefined = undefined
   configurable: boolean | undefined = undefined
+  /** With `hasGet` and `hasSet`, tells an absent field from one that is `undefined`. */
   hasValue = false
   hasGet = false
   hasSet = false

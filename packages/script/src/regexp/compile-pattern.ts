@@ -47,7 +47,8 @@ export function compilePattern(
   }
 
   function alternatives(list: readonly AST.Alternative[], depth: number): void {
-    if (depth > limits.nesting) throw new ScriptLimitError('nesting', limits.nesting, position)
+    if (depth > limits.maxNesting)
+      throw new ScriptLimitError('maxNesting', limits.maxNesting, position)
     const exits: Instruction[] = []
     for (const alternative of list) {
       const fork = alternative === list.at(-1) ? undefined : emit(Op.Fork)

@@ -5,7 +5,7 @@ import type { GlobalObject } from '../model/global-object.js'
 /** Compiles text that a running script supplied. The script pays, and can catch a syntax error. */
 export function compileOnDemand<T>(root: GlobalObject, source: string, compile: () => T): T {
   const { budget } = root
-  budget.cap('sourceLength', source.length)
+  budget.cap('maxSourceLength', source.length)
   budget.step(300 + 100 * source.length)
   budget.allocate(512 + 128 * source.length)
   try {
@@ -13,6 +13,6 @@ export function compileOnDemand<T>(root: GlobalObject, source: string, compile: 
   } catch (error) {
     budget.step(2000)
     if (error instanceof ScriptSyntaxError) throw root.error('SyntaxError', error.reason)
-    throw error instanceof ScriptLimitError ? budget.exceeded('nesting') : error
+    throw error instanceof ScriptLimitError ? budget.exceeded('maxNesting') : error
   }
 }

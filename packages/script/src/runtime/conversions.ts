@@ -54,7 +54,7 @@ export function spell(root: GlobalObject, value: ScriptPrimitive): string {
 
 export function toPropertyName(root: GlobalObject, value: ScriptValue): string {
   const name = toText(root, value)
-  if (name.length > root.budget.limits.keyLength) throw root.budget.exceeded('keyLength')
+  if (name.length > root.budget.limits.maxKeyLength) throw root.budget.exceeded('maxKeyLength')
   root.budget.step(2 + (name.length >> 2))
   return name
 }

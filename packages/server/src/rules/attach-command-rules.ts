@@ -3,7 +3,7 @@ import type { Field } from '@valise/protocol'
 import type { Emitter } from '@valise/protocol/internal'
 import { toScriptValue, type RuleScript } from '@valise/rules/internal'
 import type { Identity } from '../access/session.js'
-import { handle, type RuleRunner } from './rule-runner.js'
+import { anyHandles, type RuleRunner } from './rule-runner.js'
 
 type Source<S> = Pick<Emitter<ProcessorEvents<S>>, 'on'>
 
@@ -14,13 +14,13 @@ export function attachCommandRules<S extends Identity>(
   scripts: readonly RuleScript[],
   runner: RuleRunner,
 ): void {
-  if (handle(scripts, 'beforeExecuteCommand')) {
+  if (anyHandles(scripts, 'beforeExecuteCommand')) {
     source.on('beforeExecuteCommand', async (event) => {
       if (event.commandName !== command) return
       await runner.run(scripts, 'beforeExecuteCommand', event, ...argumentsOf(event))
     })
   }
-  if (handle(scripts, 'afterExecuteCommand')) {
+  if (anyHandles(scripts, 'afterExecuteCommand')) {
     source.on('afterExecuteCommand', async (event) => {
       if (event.commandName !== command) return
       const args = [...argumentsOf(event), event.rowsAffected]

@@ -8,7 +8,7 @@ import type { ServiceEvents } from '../service/service-events.js'
 import { attachCommandRules } from './attach-command-rules.js'
 import { attachTableRules } from './attach-table-rules.js'
 import { compileRules, type CompiledRules } from './compile-rules.js'
-import { handle, RuleRunner } from './rule-runner.js'
+import { anyHandles, anyRefuses, RuleRunner } from './rule-runner.js'
 
 const DELTA_COMMANDS = ['insertCommandName', 'updateCommandName', 'deleteCommandName'] as const
 
@@ -34,11 +34,11 @@ export function attachRules<S extends Identity>(
   for (const [name, own] of rules.commands) {
     const scripts = [...rules.schema, ...own]
     attachCommandRules(commandRules, name, scripts, runner)
-    if (!handle(scripts, 'onValidateCommandExecution')) continue
+    if (!anyHandles(scripts, 'onValidateCommandExecution')) continue
     service.on('validateCommandExecution', async (event) => {
       if (event.command.name !== name) return
       const answers = await runner.run(scripts, 'onValidateCommandExecution', event, name)
-      if (answers.includes(false)) event.allowed = false
+      if (anyRefuses(answers)) event.allowed = false
     })
   }
   attachReadRules(service, rules, runner)
@@ -52,7 +52,7 @@ function attachReadRules<S extends Identity>(
   runner: RuleRunner,
 ): void {
   for (const name of ['beforeGetData', 'afterGetData'] as const) {
-    if (!handle([...schema, ...[...tables.values()].flat()], name)) continue
+    if (!anyHandles([...schema, ...[...tables.values()].flat()], name)) continue
     service.on(name, (event) => {
       const names = event.requests.map((request) => request.name)
       const own = [...new Set(names)].flatMap((table) => tables.get(table) ?? [])
@@ -76,13 +76,13 @@ function attachSchemaRules<S extends Identity>(
   runner: RuleRunner,
 ): void {
   for (const name of ['beforeCommit', 'afterCommit'] as const) {
-    if (handle(scripts, name)) service.on(name, (event) => runner.run(scripts, name, event))
+    if (anyHandles(scripts, name)) service.on(name, (event) => runner.run(scripts, name, event))
   }
   for (const name of ['beforeRollback', 'afterRollback'] as const) {
-    if (handle(scripts, name))
+    if (anyHandles(scripts, name))
       service.on('afterRollback', (event) => runner.run(scripts, name, event))
   }
-  if (!handle(scripts, 'afterLogin')) return
+  if (!anyHandles(scripts, 'afterLogin')) return
   service.on('afterLogin', async (event) => {
     const occasion = { session: event.session, state: new Map() }
     await runner.run(scripts, 'afterLogin', occasion)

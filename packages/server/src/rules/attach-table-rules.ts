@@ -2,7 +2,7 @@ import type { BusinessProcessor } from '@valise/business-processor'
 import { Refusal } from '@valise/business-processor/internal'
 import { RowObject, type RuleScript } from '@valise/rules/internal'
 import type { Identity } from '../access/session.js'
-import { handle, type RuleRunner } from './rule-runner.js'
+import { anyHandles, anyRefuses, type RuleRunner } from './rule-runner.js'
 import { ScriptedChange, scriptedDelta } from './scripted-change.js'
 
 /**
@@ -16,18 +16,18 @@ export function attachTableRules<S extends Identity>(
 ): void {
   // Brackets on a change reach its fields, so a script can get at these only by spelling them out.
   const readers = scripts.filter(({ script }) => /\b(?:original|final)Row\b/.test(script.source))
-  const readsForChange = handle(readers, 'beforeProcessDeltaChange', 'afterProcessDeltaChange')
-  const readsForDelta = handle(readers, 'beforeProcessDelta')
+  const readsForChange = anyHandles(readers, 'beforeProcessDeltaChange', 'afterProcessDeltaChange')
+  const readsForDelta = anyHandles(readers, 'beforeProcessDelta')
 
-  if (handle(scripts, 'onValidateDataTableAccess')) {
+  if (anyHandles(scripts, 'onValidateDataTableAccess')) {
     processor.on('validateDataTableAccess', async (event) => {
       const args = [event.table.name, event.operation]
       const answers = await runner.run(scripts, 'onValidateDataTableAccess', event, ...args)
-      if (answers.includes(false)) event.allowed = false
+      if (anyRefuses(answers)) event.allowed = false
     })
   }
 
-  if (handle(scripts, 'beforeProcessDelta')) {
+  if (anyHandles(scripts, 'beforeProcessDelta')) {
     processor.on('beforeProcessDelta', async (event) => {
       const { delta } = event
       if (readsForDelta) await ScriptedChange.readOriginals(delta.changes)
@@ -35,11 +35,14 @@ export function attachTableRules<S extends Identity>(
     })
   }
 
-  if (readsForChange || handle(scripts, 'beforePost', 'beforeDelete', 'beforeProcessDeltaChange')) {
+  if (
+    readsForChange ||
+    anyHandles(scripts, 'beforePost', 'beforeDelete', 'beforeProcessDeltaChange')
+  ) {
     processor.on('beforeProcessChange', async (event) => {
       const change = ScriptedChange.of(event.change)
       const rowEvent = change.type === 'delete' ? 'beforeDelete' : 'beforePost'
-      const judgesRow = handle(scripts, rowEvent)
+      const judgesRow = anyHandles(scripts, rowEvent)
       if (judgesRow || readsForChange) {
         await ScriptedChange.readOriginals([event.change])
         // No rule can judge a row that is not there, and none may be written unjudged.
@@ -55,7 +58,7 @@ export function attachTableRules<S extends Identity>(
     })
   }
 
-  if (handle(scripts, 'afterProcessDeltaChange')) {
+  if (anyHandles(scripts, 'afterProcessDeltaChange')) {
     processor.on('afterProcessChange', (event) => {
       const { object, type } = ScriptedChange.of(event.change)
       const args = [scriptedDelta(event.delta), object, type !== 'delete']
@@ -63,13 +66,13 @@ export function attachTableRules<S extends Identity>(
     })
   }
 
-  if (handle(scripts, 'afterProcessDelta')) {
+  if (anyHandles(scripts, 'afterProcessDelta')) {
     processor.on('afterProcessDelta', (event) =>
       runner.run(scripts, 'afterProcessDelta', event, scriptedDelta(event.delta)),
     )
   }
 
-  if (handle(scripts, 'onProcessError')) {
+  if (anyHandles(scripts, 'onProcessError')) {
     processor.on('processError', async (event) => {
       const { delta, change, action, failure, message } = event
       const error = { ...failure, message }

@@ -54,6 +54,11 @@ export class RuleRunner {
 }
 
 /** Whether any of the scripts has a handler for any of the events. */
-export function handle(scripts: readonly RuleScript[], ...events: RuleEvent[]): boolean {
+export function anyHandles(scripts: readonly RuleScript[], ...events: RuleEvent[]): boolean {
   return scripts.some((script) => events.some((event) => script.events.has(event)))
+}
+
+/** Whether a validating handler said no. `return session.id && …` can give `null` or `''` for that. */
+export function anyRefuses(answers: readonly unknown[]): boolean {
+  return answers.some((answer) => answer !== undefined && !answer)
 }

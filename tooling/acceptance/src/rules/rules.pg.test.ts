@@ -182,7 +182,7 @@ describeDatabases('business rules', (engine) => {
       ['a throw', 'throw new Error("secret")', 'secret'],
       ['a bad value', 'change["qty"] = "secret"', 'cannot hold'],
       ['bad SQL', 'lda.selectSQL("select secret")', 'does not exist'],
-      ['an endless loop', 'for (;;) try { for (;;); } catch (secret) {}', 'steps'],
+      ['an endless loop', 'for (;;) try { for (;;); } catch (secret) {}', 'maxSteps'],
       ['a flood of log', 'for (;;) log("secret")', 'log'],
       ['a flood of lda', 'for (;;) lda.insert("audit", { what: "secret" })', 'lda'],
       [
@@ -194,7 +194,7 @@ describeDatabases('business rules', (engine) => {
       ],
       ['a flood of rows', 'lda.selectSQL("select generate_series(1, 1000000) secret")', 'ldaRows'],
     ])('keeps %s from the client, and logs its place', async (_, body, cause) => {
-      inChange(body, { ruleLimits: { steps: 500_000 } })
+      inChange(body, { ruleLimits: { maxSteps: 500_000 } })
       const failures = await apply(touch)
       expect(failures).toEqual([['error', expect.not.stringContaining('secret')]])
       expect(shop.errors).toMatch(new RegExp(`${cause}[^(]*\\(orders\\.server:2:\\d+\\)`))
@@ -209,7 +209,7 @@ describeDatabases('business rules', (engine) => {
     it('undoes the write of a script that ran out of time waiting for it', async () => {
       const service = inChange(
         'if (change["id"] === 1) { lda.insert("audit", {}); lda.applyChanges() }',
-        { ruleLimits: { waitTime: 5 } },
+        { ruleLimits: { maxWaitMs: 5 } },
       )
       // An immediate runs only when every timer that is due has fired, the script's deadline too.
       service
@@ -222,7 +222,7 @@ describeDatabases('business rules', (engine) => {
 
     it('gives each event a budget, until a request has spent three', async () => {
       inChange('log("in"); if (change["qty"] === 0) for (;;);', {
-        ruleLimits: { steps: 5000, quotas: { log: 1 } },
+        ruleLimits: { maxSteps: 5000, quotas: { log: 1 } },
       })
       const add = (qty) => (table) => [1, 2, 3, 4, 5].forEach(() => table.addNewRow({ qty }))
       expect(await apply(add(1))).toEqual([])
@@ -303,6 +303,16 @@ describeDatabases('business rules', (engine) => {
       const hidden = { code: 'internal-error', message: expect.not.stringContaining('secret') }
       await expect(orders()).rejects.toMatchObject(hidden)
       expect(shop.errors).toMatch(/secret \(orders\.server:1:\d+\)/)
+    })
+
+    it.each(['null', '0', '""'])('takes %s from a validating handler as a refusal', async (no) => {
+      shop.start({
+        orders: { server: `function onValidateDataTableAccess() { return ${no} }` },
+        raise: { server: `function onValidateCommandExecution() { return ${no} }` },
+      })
+      const refusal = { code: 'forbidden' }
+      await expect(orders()).rejects.toMatchObject(refusal)
+      await expect(shop.adapter.executeCommand('raise', { step: 1 })).rejects.toMatchObject(refusal)
     })
 
     it("runs a command's script when a table uses the command", async () => {
@@ -421,6 +431,14 @@ describeDatabases('business rules', (engine) => {
       ])
       expect(shop.said.slice(0, 2)).toEqual(['inner true', 'outer false'])
       expect(await shop.query('select what from audit')).toEqual([['a4']])
+    })
+
+    it('does not take a list of keys for the first of them', async () => {
+      await shop.query(`insert into audit (what) values ('a'), ('b')`)
+      inChange('lda.remove("audit", [1, 2])')
+      expect(await apply(touch)).toEqual([['error', expect.any(String)]])
+      expect(shop.errors).toContain('removes one row')
+      expect(await shop.query('select count(*)::int from audit')).toEqual([[2]])
     })
 
     it('shares the budget with the events that it brings about', async () => {

@@ -45,7 +45,7 @@ export class BoundFunction extends FunctionObject {
 
   #withLeading(args: readonly ScriptValue[]): ScriptValue[] {
     const count = this.#leading.length + args.length
-    this.root.budget.cap('arguments', count)
+    this.root.budget.cap('maxArguments', count)
     this.root.budget.step(4 + count)
     return this.#leading.concat(args)
   }

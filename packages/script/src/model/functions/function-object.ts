@@ -1,7 +1,7 @@
 import { EcmaScriptObject } from '../ecma-script-object.js'
 import type { ExecutionContext } from '../execution-context.js'
 import type { GlobalObject } from '../global-object.js'
-import type { LazyMember, LazyMembers } from '../property-bag.js'
+import type { LazyMember, LazyMembers } from '../lazy-members.js'
 import { PropertyValue, READ_ONLY } from '../property-value.js'
 import type { ScriptValue } from '../script-value.js'
 

@@ -52,7 +52,8 @@ function asJson(key: string, value: unknown): unknown {
   let size = 0
   const text = JSON.stringify(value, (name, member: unknown) => {
     size += name.length + (typeof member === 'string' ? member.length : 1)
-    if (size <= LARGEST_VALUE && typeof member !== 'function') return member
+    const isLive = typeof member === 'function' || member instanceof HostObject
+    if (size <= LARGEST_VALUE && !isLive) return member
     const message = `session["${key}"] takes plain data of up to ${LARGEST_VALUE} characters.`
     throw new ValiseError('invalid-value', message)
   })
