@@ -199,3 +199,9 @@ it('parses and refuses just what JSON.parse does, comments and repeated names as
     { seed: 1, numRuns: 3000 },
   )
 })
+
+it('refuses an option that it does not know, unless a subclass may', () => {
+  const options = { maxCell: 1 } as never
+  expect(() => new JsonDataStreamer(options)).toThrow(errorWith('invalid-option', /maxCell/))
+  expect(new (class extends JsonDataStreamer {})(options).mode).toBe('idle')
+})

@@ -4,7 +4,7 @@ import {
   type PacketWriter,
   type StreamerOptions,
 } from '@valise/streamer'
-import { decodeText, encodingNamed } from '@valise/streamer/internal'
+import { checkOptionNames, decodeText, encodingNamed } from '@valise/streamer/internal'
 import { parseJson } from './read/parse-json.js'
 import { readPacket } from './read/read-packet.js'
 import { JsonWriter } from './write/json-writer.js'
@@ -27,6 +27,8 @@ export class JsonDataStreamer extends DataStreamer {
   constructor(options: JsonStreamerOptions = {}) {
     super(options)
     this.encoding = options.encoding === undefined ? undefined : encodingNamed(options.encoding)
+    // A subclass may pass on options of its own.
+    if (new.target === JsonDataStreamer) checkOptionNames(options, Object.keys(this))
   }
 
   protected openReader(packet: Uint8Array | string): ElementReader[] {

@@ -1,6 +1,7 @@
 import { ValiseError } from '@valise/protocol'
 import { describeValue } from '@valise/protocol/internal'
 import { DataStreamer, type ElementReader, type PacketWriter } from '@valise/streamer'
+import { checkCount, checkOptionNames, encodingNamed } from '@valise/streamer/internal'
 import { readPacket } from './read/read-packet.js'
 import { escapeName } from './syntax/escapes.js'
 import { XmlPacketWriter } from './write/xml-packet-writer.js'
@@ -11,6 +12,7 @@ export class XmlDataStreamer extends DataStreamer {
   readonly contentType: string = 'application/xml'
   readonly targetDataType = 'text'
 
+  // Each setting is described in `XmlStreamerOptions`.
   documentName: string
   skipNull: boolean
   includeEmptyAttributes: boolean
@@ -27,10 +29,12 @@ export class XmlDataStreamer extends DataStreamer {
     this.includeEmptyAttributes = options.includeEmptyAttributes ?? false
     this.compressBlobs = options.compressBlobs ?? false
     this.maxInflatedSize = options.maxInflatedSize ?? 256 * 2 ** 20
-    this.encoding = options.encoding
+    this.encoding = options.encoding === undefined ? undefined : encodingNamed(options.encoding)
     this.readXslt = options.readXslt
     this.writeXslt = options.writeXslt
     this.#checkedSettings()
+    // A subclass may pass on options of its own.
+    if (new.target === XmlDataStreamer) checkOptionNames(options, Object.keys(this))
   }
 
   protected openReader(packet: Uint8Array | string): Promise<ElementReader[]> {
@@ -49,7 +53,7 @@ export class XmlDataStreamer extends DataStreamer {
     }
     const name = this.documentName
     check('documentName', escapeName(String(name)) === name, 'an XML name with no prefix')
-    check('maxInflatedSize', this.maxInflatedSize >= 0, 'a number of bytes')
+    checkCount('maxInflatedSize', this.maxInflatedSize, 0)
     for (const option of ['readXslt', 'writeXslt'] as const) {
       const valid = this[option] === undefined || typeof this[option] === 'function'
       check(option, valid, `a function, such as createXslt(stylesheet) of '@valise/xslt'`)

@@ -50,6 +50,12 @@ describe('XML as people save it', () => {
     ])
   })
 
+  it.each([{ encoding: 'latin-9000' }, { maxCell: 1 }])('refuses the option %j', (options) => {
+    expect(() => new XmlDataStreamer(options)).toThrow(
+      expect.objectContaining({ code: 'invalid-option' }),
+    )
+  })
+
   it('decodes references once, and not in CDATA', async () => {
     const rows = await rowsOf(
       '<Row><a>&amp;lt;<![CDATA[&lt;<!DOCTYPE]]><![CDATA[]]>&#10;</a></Row>',
@@ -59,7 +65,7 @@ describe('XML as people save it', () => {
 
   it('reads values in any order, an empty number as NULL, and xsi:nil', async () => {
     expect(
-      await rowsOf('<Row><b> 7 </b><a> x </a></Row><Row><a xsi:nil="true"/><b/></Row>'),
+      await rowsOf('<Row><b unit="km"> 7 </b><a> x </a></Row><Row><a xsi:nil="true"/><b/></Row>'),
     ).toEqual([
       [' x ', 7],
       [null, null],
@@ -107,6 +113,8 @@ describe('faulty XML', () => {
     ['<Row><a>x<i>y</i></a></Row>', 'column 10 has <i> inside the value of "a"'],
     ['<Row><a null="true">x</a></Row>', 'column 6 has a <a> that is marked NULL'],
     ['<Row a="x"/>', 'column 1 has the attribute "a"'],
+    ['<Row><b value="7"/></Row>', 'column 6 has the attribute "value" on an empty <b>'],
+    ['<Row><a nul="true"/></Row>', 'column 6 has the attribute "nul" on an empty <a>'],
     ['<Row>x</Row>', 'column 1 has text directly in <Row>'],
     ['<Row/>x', 'column 7 has text outside any row'],
     ['<row/>', 'column 1 has <row> where <Row> is due'],
@@ -115,6 +123,18 @@ describe('faulty XML', () => {
     ['</Dataset></XMLData><XMLData><Dataset name="u">', 'column 21 has a second root'],
   ])('is refused with its position: %j', async (rows, fault) => {
     await expect(rowsOf(rows)).rejects.toMatchObject(fails('invalid-packet', `line 2, ${fault}`))
+  })
+
+  it.each([
+    ['type="update" recordId="1"><Old><a>1</a></Old>', 'has no <New> in this update'],
+    ['type="update" recordId="1"><New><a>1</a></New>', 'has no <Old> in this update'],
+    ['type="insert" recordId="1"><Old><a>1</a></Old>', 'has no <New> in this insert'],
+    ['type="delete" recordId="1"><New><a>1</a></New>', 'has no <Old> in this delete'],
+    // No reply could be written to it.
+    ['type="insert" recordId="2147483648"><New/>', 'recordId="2147483648"'],
+  ])('is refused for the change %s', async (change, fault) => {
+    const packet = `<x><Delta name="t"><Fields><Field name="a" dataType="Integer"/></Fields><Change ${change}</Change></Delta></x>`
+    await expect(read(packet)).rejects.toMatchObject(fails('invalid-packet', fault))
   })
 
   it('names the place and the field of a value that does not suit it', async () => {

@@ -3,7 +3,7 @@ import type { StreamerOptions } from '@valise/streamer'
 /** Turns one document into another. `createXslt` of `@valise/xslt` makes one from a stylesheet. */
 export type XmlTransform = (xml: string) => string | Uint8Array | Promise<string | Uint8Array>
 
-/** Each option is also a property of the streamer. */
+/** The options of every streamer, and XML's own. Each is also a property of the streamer. */
 export interface XmlStreamerOptions extends StreamerOptions {
   /** The name of the root element when writing; any name is read. `XMLData` by default. */
   readonly documentName?: string

@@ -131,6 +131,16 @@ describe('the lifecycle', () => {
     await expect(streamer.finalize()).rejects.toThrow(misuse(/spoilt/))
   })
 
+  it('stays idle when a handler refuses the packet', async () => {
+    const streamer = new LineStreamer()
+    streamer.on('initialized', () => {
+      throw new Error('Not now')
+    })
+    expect(() => streamer.initializeWrite()).toThrow('Not now')
+    await expect(streamer.initializeRead(both)).rejects.toThrow('Not now')
+    expect(streamer.mode).toBe('idle')
+  })
+
   it('copies settings and handlers, which then go their own ways', async () => {
     const original = new LineStreamer({ sendReducedDelta: true })
     original.lineBreak = '\r\n'
@@ -156,6 +166,8 @@ describe('reading', () => {
     ['a Blob', () => new Blob([both])],
     ['a web stream', () => new Response(both).body!],
     ['a Node stream', () => Readable.from([both.subarray(0, 9), both.subarray(9)])],
+    // As an HTTP/2 request has.
+    ['one with a stream property', () => Object.assign(Readable.from([both]), { stream: {} })],
   ])('takes %s', async (_, source) => {
     expect(contentsOf(await lines.readDatasetFrom(source()))).toEqual(contentsOf(orders))
   })
@@ -168,9 +180,17 @@ describe('reading', () => {
     expect([cancel.mock.calls.length, streamer.mode]).toEqual([1, 'idle'])
   })
 
+  it('gives up one branch of a stream without waiting for the other', async () => {
+    const endless = new ReadableStream({ pull: (to) => to.enqueue(new Uint8Array(100)) })
+    const streamer = new LineStreamer({ maxPacketSize: 1000 })
+    await expect(streamer.initializeRead(endless.tee()[0])).rejects.toThrow(
+      errorWith('limit-exceeded'),
+    )
+  }, 1000)
+
   it.each([undefined, 7, { datasets: [] }, [1, 2]])('refuses %j as a source', (source) =>
     expect(lines.readDatasetFrom(source as never)).rejects.toThrow(
-      errorWith('invalid-packet', /Pass bytes/),
+      errorWith('invalid-option', /Pass bytes/),
     ),
   )
 
@@ -184,6 +204,14 @@ describe('reading', () => {
     expect([streamer.findDatasetIndex('ORDERS'), streamer.findDeltaIndex('x')]).toEqual([0, -1])
     expect(streamer.getDeltaIndex('orders')).toBe(0)
     expect(() => streamer.getDatasetIndex('x')).toThrow(errorWith('unknown-table', /are: orders/))
+  })
+
+  it('takes no other element for one whose name is left out', async () => {
+    const streamer = await reading()
+    for (const name of [undefined, target()] as never[]) {
+      expect(() => streamer.readDataset(name)).toThrow(errorWith('invalid-option', /name/))
+      expect(() => streamer.readDelta(name)).toThrow(errorWith('invalid-option', /name/))
+    }
   })
 
   it('never gives a table the delta of one whose name differs only in case', async () => {

@@ -33,6 +33,7 @@ export abstract class DataStreamer {
   /** Whether packets are text in UTF-8, or binary. */
   abstract readonly targetDataType: 'binary' | 'text'
 
+  // Each setting is described in `StreamerOptions`.
   sendReducedDelta: boolean
   bufferSize: number
   maxPacketSize: number
@@ -70,7 +71,7 @@ export abstract class DataStreamer {
     return this.#events.on(name, handler)
   }
 
-  /** Takes another streamer's handlers and settings; from another format, the common settings. */
+  /** Takes another streamer's handlers and settings; from another class, the common settings. */
   assign(source: DataStreamer): this {
     this.#checkIdle()
     const { sendReducedDelta, bufferSize, maxPacketSize, maxCells } = source
@@ -86,6 +87,7 @@ export abstract class DataStreamer {
     return new Streamer(this.#options).assign(this)
   }
 
+  /** What the open packet is for, if there is one. */
   get mode(): 'idle' | 'read' | 'write' {
     return !this.#packet ? 'idle' : this.#packet instanceof PacketOutput ? 'write' : 'read'
   }
@@ -105,11 +107,17 @@ export abstract class DataStreamer {
     }
   }
 
+  /** Starts a packet, which `finalize` returns. If it cannot be started, the streamer stays idle. */
   initializeWrite(): void {
     this.#checkIdle()
     checkSettings(this)
-    this.#packet = new PacketOutput(this.openWriter(), this, this.#events)
-    this.#events.emit('initialized', { mode: 'write' })
+    try {
+      this.#packet = new PacketOutput(this.openWriter(), this, this.#events)
+      this.#events.emit('initialized', { mode: 'write' })
+    } catch (error) {
+      this.#packet = undefined
+      throw error
+    }
   }
 
   /**
@@ -151,6 +159,7 @@ export abstract class DataStreamer {
     return this.#directory.find('dataset', name)
   }
 
+  /** Like `findDatasetIndex`, in `deltaNames`. */
   findDeltaIndex(name: string): number {
     return this.#directory.find('delta', name)
   }
@@ -160,6 +169,7 @@ export abstract class DataStreamer {
     return this.#directory.get('dataset', name)
   }
 
+  /** Like `findDeltaIndex`, but throws `unknown-table`. */
   getDeltaIndex(name: string): number {
     return this.#directory.get('delta', name)
   }
@@ -216,7 +226,9 @@ export abstract class DataStreamer {
     target?: DatasetTarget,
     options?: ReadDatasetOptions & { readonly name?: string },
   ): Promise<Dataset> {
-    return this.#readOnce(source, (input) => input.readDataset(options?.name, target, options))
+    return this.#readOnce(source, (input) =>
+      input.readDataset(options?.name ?? input.directory.first('dataset'), target, options),
+    )
   }
 
   /** Initializes, reads the named delta or else the first, and finalizes, all on a clone. */
@@ -225,7 +237,9 @@ export abstract class DataStreamer {
     target?: DeltaTarget,
     options?: ReadDeltaOptions & { readonly name?: string },
   ): Promise<Delta> {
-    return this.#readOnce(source, (input) => input.readDelta(options?.name, target, options))
+    return this.#readOnce(source, (input) =>
+      input.readDelta(options?.name ?? input.directory.first('delta'), target, options),
+    )
   }
 
   /** A packet of one dataset, written by a clone. */

@@ -1,4 +1,5 @@
 import { ValiseError } from '@valise/protocol'
+import { describeValue } from '@valise/protocol/internal'
 
 /** An entry of a packet's directory. A dataset and a delta may share a name. */
 export interface PacketElement {
@@ -35,6 +36,10 @@ export class Directory {
    * doubt: PostgreSQL's `"Order"` and `"order"` are two tables, and neither may get the other's delta.
    */
   find(kind: Kind, name: string): number {
+    if (typeof name !== 'string') {
+      const message = `A ${kind} is found by its name, and not by ${describeValue(name)}.`
+      throw new ValiseError('invalid-option', message)
+    }
     if (this.has('dataset', name) || this.has('delta', name)) {
       return this.#indexes[kind].get(name) ?? -1
     }
@@ -43,14 +48,19 @@ export class Directory {
     return alike.length === 1 ? alike[0]![1] : -1
   }
 
-  /** Like `find`, but throws `unknown-table`. With no name, the first of its kind. */
-  get(kind: Kind, name: string | undefined): number {
-    const index = name === undefined ? 0 : this.find(kind, name)
-    if (index >= 0 && this.#indexes[kind].size > 0) return index
+  /** Like `find`, but throws `unknown-table`. */
+  get(kind: Kind, name: string): number {
+    const index = this.find(kind, name)
+    if (index >= 0) return index
     const known = this.names(kind).slice(0, 50).join(', ')
-    const message =
-      `The packet has no ${kind}${name === undefined ? '' : ` "${name}"`}.` +
-      (known && ` Its ${kind}s are: ${known}.`)
+    const message = `The packet has no ${kind} "${name}".${known && ` Its ${kind}s are: ${known}.`}`
     throw new ValiseError('unknown-table', message, { table: name })
+  }
+
+  /** The name of the first element of its kind. Throws `unknown-table`. */
+  first(kind: Kind): string {
+    const [name] = this.#indexes[kind].keys()
+    if (name !== undefined) return name
+    throw new ValiseError('unknown-table', `The packet has no ${kind}.`)
   }
 }

@@ -13,7 +13,7 @@ export type {
 } from './format/packet-format.js'
 export type { ReadDatasetOptions, ReadDeltaOptions } from './read/packet-input.js'
 export type { PacketSource } from './read/packet-source.js'
-export type { FieldValueEvent, ProgressEvent, StreamerEvents } from './streamer-events.js'
+export type { FieldValueEvent, StreamerProgressEvent, StreamerEvents } from './streamer-events.js'
 export type { StreamerOptions } from './streamer-options.js'
 export type {
   WriteDatasetDataOptions,

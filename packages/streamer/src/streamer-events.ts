@@ -10,10 +10,10 @@ export interface StreamerEvents {
   /** Before writing. A dataset written in pieces raises it once, with its fields and no rows. */
   writeDataset: { readonly name: string; readonly dataset: Dataset }
   writeDelta: { readonly name: string; readonly delta: Delta }
-  readDatasetProgress: ProgressEvent
-  readDeltaProgress: ProgressEvent
-  writeDatasetProgress: ProgressEvent
-  writeDeltaProgress: ProgressEvent
+  readDatasetProgress: StreamerProgressEvent
+  readDeltaProgress: StreamerProgressEvent
+  writeDatasetProgress: StreamerProgressEvent
+  writeDeltaProgress: StreamerProgressEvent
   readFieldValue: FieldValueEvent
   /** Raised for each value just before `writeFieldValue`, which sees what it leaves. */
   beforeFieldValueSerialization: FieldValueEvent
@@ -21,7 +21,7 @@ export interface StreamerEvents {
 }
 
 /** Raised once for each row or change. */
-export interface ProgressEvent {
+export interface StreamerProgressEvent {
   readonly name: string
   /** How many are done, from 1. */
   readonly current: number

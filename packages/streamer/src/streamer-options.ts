@@ -22,6 +22,14 @@ export function checkCount(option: string, value: number, least: number): void {
   throw new ValiseError('invalid-option', message)
 }
 
+/** Throws `invalid-option` for an option that is not among `known`, so that a typo cannot pass. */
+export function checkOptionNames(options: object, known: readonly string[]): void {
+  const unknown = Object.keys(options).find((name) => !known.includes(name))
+  if (unknown === undefined) return
+  const message = `There is no option "${unknown}". Check its spelling.`
+  throw new ValiseError('invalid-option', message)
+}
+
 export function checkSettings(settings: StreamerSettings): void {
   for (const option of ['bufferSize', 'maxPacketSize', 'maxCells'] as const) {
     checkCount(option, settings[option], 0)

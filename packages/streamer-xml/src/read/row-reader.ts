@@ -4,6 +4,8 @@ import { unescapeForbidden, unescapeName } from '../syntax/escapes.js'
 import type { XmlElement } from '../syntax/xml-element.js'
 import { BlobInflater } from './blob-inflater.js'
 
+const CELL_MARKS = ['null', 'escaped', 'compressed']
+
 /** Reads the rows of one dataset, or the sides of one delta's changes. */
 export class RowReader {
   readonly #table: string
@@ -21,7 +23,7 @@ export class RowReader {
   /** A value for each field. One that has no element is NULL, as are all when there is no row. */
   read(row: XmlElement | undefined): Value[] {
     const values = new Array<Value | undefined>(this.#fields.length).fill(undefined)
-    if (row?.hasAttributes) checkAttributes(row)
+    if (row?.hasAttributes) checkAttributes(row, `<${row.name}>`)
     for (const cell of row?.content() ?? []) {
       const position = this.#positions.get(unescapeName(cell.name))
       if (position === undefined) {
@@ -43,6 +45,7 @@ export class RowReader {
       if (cell.text.trim() === '') return null
       throw cell.fault(`has a <${cell.name}> that is marked NULL and has a value`)
     }
+    if (cell.text.trim() === '') checkAttributes(cell, `an empty <${cell.name}>`, CELL_MARKS)
     const text = cell.flag('escaped') ? unescapeForbidden(cell.text) : cell.text
     const value = this.#decode(field, text, cell)
     if (!cell.flag('compressed')) return value
@@ -66,9 +69,13 @@ export class RowReader {
   }
 }
 
-/** Values put in attributes would otherwise be read as a row of NULLs. */
-function checkAttributes(row: XmlElement): void {
-  const name = row.attributeNames.find((name) => !/^xmlns$|:/.test(name))
-  if (name !== undefined)
-    throw row.fault(`has the attribute "${name}" on <${row.name}>. Write each value as an element`)
+/** A value put in an attribute would otherwise be read as NULL, or as empty. */
+function checkAttributes(element: XmlElement, what: string, marks: readonly string[] = []): void {
+  const name = element.attributeNames.find(
+    (name) => !/^xmlns$|:/.test(name) && !marks.includes(name),
+  )
+  if (name === undefined) return
+  throw element.fault(
+    `has the attribute "${name}" on ${what}. Write each value as an element's text`,
+  )
 }

@@ -10,7 +10,8 @@ import type { XmlSettings } from '../xml-options.js'
 import type { Section } from './packet-outline.js'
 import { RowReader } from './row-reader.js'
 
-const ID_RANGE = [Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER] as const
+/** What every format can write, so that any change that is read can be answered. */
+const ID_RANGE = [-(2 ** 31), 2 ** 31 - 1] as const
 
 /** Parses a `<Dataset>` or a `<Delta>` when it is asked for. */
 export class SectionReader {
@@ -118,21 +119,24 @@ function readFields(elements: XmlElement[], known: readonly Field[] = []): Field
 }
 
 function readChange(change: XmlElement, rows: RowReader): WireChange {
+  const type = change.choice('type', ['insert', 'update', 'delete'])
   const sides = change.content('Old', 'New')
-  const read = (side: string): Value[] => {
+  const read = (side: string, mayBeLeftOut: boolean): Value[] => {
     const [first, second] = sides.filter(({ name }) => name === side)
     if (second) throw second.fault(`has <${side}> twice in one change`)
+    // It would be read as a row of NULLs.
+    if (!first && !mayBeLeftOut) throw change.fault(`has no <${side}> in this ${type}`)
     return rows.read(first)
   }
   const recordId = change.integer('recordId', ...ID_RANGE)
   if (recordId === undefined) throw change.fault('has a <Change> with no "recordId" attribute')
   const hasStatus = change.attribute('status') !== undefined
   return {
-    type: change.choice('type', ['insert', 'update', 'delete']),
+    type,
     recordId,
     status: hasStatus ? change.choice('status', ['pending', 'resolved', 'failed']) : 'pending',
     message: change.attribute('message') ?? '',
-    oldValues: read('Old'),
-    newValues: read('New'),
+    oldValues: read('Old', type === 'insert'),
+    newValues: read('New', type === 'delete'),
   }
 }

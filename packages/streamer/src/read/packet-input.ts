@@ -63,7 +63,7 @@ export class PacketInput {
   }
 
   readDataset(
-    wanted: string | undefined,
+    wanted: string,
     target: DatasetTarget | undefined,
     { fields, applySchema, loadRecords = true, append = !loadRecords }: ReadDatasetOptions = {},
   ): Dataset {
@@ -90,7 +90,7 @@ export class PacketInput {
   }
 
   readDelta(
-    wanted: string | undefined,
+    wanted: string,
     target: DeltaTarget | undefined,
     options: ReadDeltaOptions = {},
   ): Delta {

@@ -42,7 +42,7 @@ function asBytes(source: unknown): Uint8Array | undefined {
 
 async function* chunksOf(source: PacketSource): AsyncIterable<unknown> {
   if (typeof source !== 'object' || source === null) refuse(source)
-  const stream = 'stream' in source ? source.stream() : source
+  const stream = isBlob(source) ? source.stream() : source
   if (!('getReader' in stream)) {
     return yield* Symbol.asyncIterator in stream ? stream : refuse(source)
   }
@@ -51,12 +51,19 @@ async function* chunksOf(source: PacketSource): AsyncIterable<unknown> {
   try {
     for (let next; !(next = await reader.read()).done;) yield next.value
   } finally {
-    await reader.cancel()
+    // Not awaited: one branch of a tee would wait for the other to be cancelled too.
+    reader.cancel().catch(() => undefined)
   }
 }
 
+/** By its shape, since a Blob may come from another realm. */
+function isBlob(source: object): source is Blob {
+  return 'stream' in source && typeof source.stream === 'function'
+}
+
 function refuse(source: unknown): never {
-  throw invalidPacket(
+  throw new ValiseError(
+    'invalid-option',
     `A packet cannot be read from ${describeValue(source)}. Pass bytes, text, a Blob or a stream of bytes.`,
   )
 }
