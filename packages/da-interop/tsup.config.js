@@ -1,3 +1,3 @@
 import { library } from '@valise/config/tsup'
 
-export default library(['index'])
+export default library(['index', 'internal'])

@@ -199,4 +199,24 @@ describe.each([
     }
     expect(sent).toEqual([])
   })
+
+  test('a parameter that is no value is refused, not sent as NULL', async () => {
+    const { transport, sent } = replaying([])
+    const refused = { code: 'invalid-value', message: expect.stringContaining('"since"') }
+    for (const since of [new Date(NaN), undefined, {}]) {
+      const parameters = { since }
+      await expect(transport.executeCommand('Cmd', parameters)).rejects.toMatchObject(refused)
+      await expect(transport.getData([{ name: 'T', parameters }])).rejects.toMatchObject(refused)
+    }
+    expect(sent).toEqual([])
+  })
 })
+
+test.each([{ message: 'JSON' }, { clientId: 'me' }, { compres: true }])(
+  'the option %j is refused',
+  (options) => {
+    expect(() => dataAbstractTransport(options)).toThrow(
+      expect.objectContaining({ code: 'invalid-option' }),
+    )
+  },
+)

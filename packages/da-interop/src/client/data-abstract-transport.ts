@@ -1,6 +1,7 @@
 import type { Transport } from '@valise/protocol'
-import { RemoteTransport, type TransportOptions } from './remote-transport.js'
+import { RemoteTransport } from './remote-transport.js'
 import type { AdapterConnection } from './rpc-channel.js'
+import { checkTransportOptions, type DataAbstractTransportOptions } from './transport-options.js'
 
 /** The `transport` option of a `RemoteDataAdapter`. Each adapter that gets it has its own session. */
 export interface DataAbstractTransport {
@@ -12,11 +13,15 @@ export interface DataAbstractTransport {
 /**
  * Lets a `RemoteDataAdapter` talk to the Data Abstract endpoint at its URL. The protocol has no
  * receipts, so an update is never sent twice: one whose answer is lost leaves its rows `unconfirmed`.
+ * Throws `invalid-option`.
  */
-export function dataAbstractTransport(options: TransportOptions = {}): DataAbstractTransport {
+export function dataAbstractTransport(
+  options: DataAbstractTransportOptions = {},
+): DataAbstractTransport {
+  const checked = checkTransportOptions(options)
   const opened: RemoteTransport[] = []
   function open(connection: AdapterConnection): Transport {
-    const transport = new RemoteTransport(connection, options)
+    const transport = new RemoteTransport(connection, checked)
     opened.push(transport)
     return transport
   }

@@ -7,7 +7,7 @@ export type Login =
   | { readonly userName: string; readonly password: string; readonly connectionName?: string }
 
 /** A function is called for each login, so it can ask the user. */
-export type LoginSource = Login | (() => Login | Promise<Login>)
+type LoginSource = Login | (() => Login | Promise<Login>)
 
 /** After this long with no call, the server may have let the session expire. */
 const QUIET_MS = 60_000

@@ -19,18 +19,11 @@ import { fromDataParameters, toDataParameters } from '../rpc/data-parameters.js'
 import type { Inputs, MethodName, Outputs } from '../rpc/methods.js'
 import { Findings } from '../schema/findings.js'
 import { schemaIn } from '../schema/read-da-schema.js'
-import { LoginSession, type LoginSource } from './login-session.js'
+import { LoginSession } from './login-session.js'
 import { requestInfo } from './request-info.js'
-import { RpcChannel, type AdapterConnection, type ChannelOptions } from './rpc-channel.js'
+import { RpcChannel, type AdapterConnection } from './rpc-channel.js'
+import type { DataAbstractTransportOptions } from './transport-options.js'
 import { readUpdateReply, writeUpdate } from './update-packets.js'
-
-/** How `dataAbstractTransport` addresses a Data Abstract server and logs in. */
-export interface TransportOptions extends ChannelOptions {
-  /** Used before the first call, and again when the session has expired. */
-  readonly login?: LoginSource
-  /** The server's schema, such as `readDaSchema` gives. With it, `GetSchema` is never called. */
-  readonly schema?: Schema
-}
 
 /** A Data Abstract server as a data service. */
 export class RemoteTransport implements Transport {
@@ -42,7 +35,7 @@ export class RemoteTransport implements Transport {
   readonly #schema: Schema | undefined
   #lastFetched: Schema | undefined
 
-  constructor(connection: AdapterConnection, options: TransportOptions) {
+  constructor(connection: AdapterConnection, options: DataAbstractTransportOptions) {
     this.#channel = new RpcChannel(connection, options)
     this.#session = new LoginSession(this.#channel, options.login)
     this.#streamer = connection.streamer
@@ -64,8 +57,7 @@ export class RemoteTransport implements Transport {
     if (!packet) throw invalidPacket('The reply to GetData has no packet.')
     const reader = this.#streamer.clone()
     await reader.initializeRead(packet)
-    const listed = reader.datasetNames.map((name) => ({ name }))
-    const tables = names.map((name) => ({ dataset: reader.readDataset(spellingIn(listed, name)) }))
+    const tables = names.map((name) => ({ dataset: reader.readDataset(name) }))
     await reader.finalize()
     return tables
   }

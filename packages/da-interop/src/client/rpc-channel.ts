@@ -1,5 +1,4 @@
 import { ValiseError } from '@valise/protocol'
-import { decodeValue } from '@valise/protocol/internal'
 import type { DataStreamer } from '@valise/streamer'
 import { binMessage } from '../messages/bin-message.js'
 import { NO_SESSION, NOT_APPLIED } from '../messages/exception-classes.js'
@@ -8,6 +7,7 @@ import type { MessageFormat, RemoteException, Reply } from '../messages/message-
 import { MessageReader, type RpcType } from '../rpc/rpc-type.js'
 import { methods, type Inputs, type MethodName, type Outputs } from '../rpc/methods.js'
 import { Guid } from '../rpc/scalars.js'
+import type { DataAbstractTransportOptions } from './transport-options.js'
 
 /** What a transport needs of an adapter. The `Connection` of `@valise/client` has it all. */
 export interface AdapterConnection {
@@ -16,35 +16,21 @@ export interface AdapterConnection {
   request(url: string, init?: RequestInit): Promise<{ response: Response; body: Uint8Array }>
 }
 
-export interface ChannelOptions {
-  /** By default `json` if the URL's path ends in `/json`, and otherwise `bin`. */
-  readonly message?: 'bin' | 'json'
-  /** Compresses each BinMessage. */
-  readonly compress?: boolean
-  /** `DataService` by default. */
-  readonly dataServiceName?: string
-  /** `LoginService` by default. */
-  readonly loginServiceName?: string
-  /** The GUID that names the session, to share one with another client. Random by default. */
-  readonly clientId?: string
-}
-
 /** Makes calls, each exactly once. */
 export class RpcChannel {
   readonly #connection: AdapterConnection
-  readonly #options: ChannelOptions
+  readonly #options: DataAbstractTransportOptions
   readonly #format: MessageFormat
   readonly #clientId: string
 
-  constructor(connection: AdapterConnection, options: ChannelOptions) {
+  constructor(connection: AdapterConnection, options: DataAbstractTransportOptions) {
     const { pathname } = new URL(connection.url)
     const { message = /\/json\/?$/i.test(pathname) ? 'json' : 'bin', clientId } = options
     this.#connection = connection
     this.#options = options
     this.#format = message === 'json' ? jsonMessage : binMessage
-    this.#clientId = clientId
-      ? String(decodeValue({ name: 'clientId', dataType: 'Guid' }, clientId))
-      : Guid.read(new MessageReader(crypto.getRandomValues(new Uint8Array(16))))
+    this.#clientId =
+      clientId ?? Guid.read(new MessageReader(crypto.getRandomValues(new Uint8Array(16))))
   }
 
   /** Rejects with `unauthenticated` for a missing session and `remote-exception` for any other. */

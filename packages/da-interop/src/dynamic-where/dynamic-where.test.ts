@@ -130,6 +130,7 @@ test.each([
     binary('Equal', field('Name'), constant('String', 'a<b/>')),
     'invalid-request',
   ],
+  ['a list of bare text', binary('NotIn', field('Id'), '<list>1, 2</list>'), 'invalid-request'],
   ['a second condition', isOne + isOne, 'invalid-request'],
   ['an unknown operator', binary('Near', field('Id'), int(1)), 'invalid-request'],
   ['a constant of the wrong type', binary('Equal', field('Id'), int('1 or 1=1')), 'invalid-value'],

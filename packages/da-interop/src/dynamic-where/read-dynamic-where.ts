@@ -88,7 +88,7 @@ class WhereReader {
   #test(operator: string, first: XmlElement, second: XmlElement): Where | undefined {
     const left = this.#operand(first)
     if (operator === 'In') {
-      const items = second.name === 'list' ? second.children : [second]
+      const items = second.name === 'list' ? childrenOf(second, second.children.length) : [second]
       return { op: 'in', left, right: items.map((item) => this.#operand(item)) }
     }
     const op = COMPARISONS.get(operator)
@@ -151,10 +151,14 @@ function isEmpty({ children, text }: XmlElement): boolean {
 function childrenOf(node: XmlElement, count: 1): [XmlElement]
 function childrenOf(node: XmlElement, count: 2): [XmlElement, XmlElement]
 function childrenOf(node: XmlElement, count: 3): [XmlElement, XmlElement, XmlElement]
+function childrenOf(node: XmlElement, count: number): readonly XmlElement[]
 function childrenOf({ name, children, text }: XmlElement, count: number): readonly XmlElement[] {
   if (children.length === count && text.trim() === '') return children
-  const message = `In the Dynamic Where, <${name}> must hold ${count} elements and no text. It has ${children.length}.`
-  throw new ValiseError('invalid-request', message)
+  const fault =
+    children.length === count
+      ? 'has text outside its elements'
+      : `must hold ${count} elements. It has ${children.length}`
+  throw new ValiseError('invalid-request', `In the Dynamic Where, <${name}> ${fault}.`)
 }
 
 function unexpected({ name, attributes }: XmlElement, wanted: string): ValiseError {

@@ -1,4 +1,5 @@
 import { ValiseError, type Parameter, type Value } from '@valise/protocol'
+import { constantJson } from '@valise/protocol/internal'
 import { findNamed, spellingIn } from '../find-named.js'
 import type { DataParameters } from './methods.js'
 import { fromVariant, toVariant } from './variant.js'
@@ -19,13 +20,15 @@ export function fromDataParameters(
   return Object.fromEntries(values)
 }
 
+/** Throws `invalid-value` for what is no value, such as a `Date` that is invalid. */
 export function toDataParameters(
   values: Readonly<Record<string, Value | Date>> = {},
   declared?: readonly Parameter[],
 ): DataParameters {
-  return Object.entries(values).map(([Name, value]) => ({
-    __type: 'DataParameter',
-    Name,
-    Value: toVariant(value, findNamed(declared, Name)?.dataType),
-  }))
+  return Object.entries(values).map(([Name, value]) => {
+    // Called for its check alone, so that both protocols refuse the same things.
+    if (!(value instanceof Uint8Array)) constantJson(value, `Parameter "${Name}"`)
+    const Value = toVariant(value, findNamed(declared, Name)?.dataType)
+    return { __type: 'DataParameter', Name, Value }
+  })
 }

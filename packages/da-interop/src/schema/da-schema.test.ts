@@ -3,7 +3,8 @@ import type { Schema } from '@valise/protocol'
 import { findOutsideData } from '@valise/test-support/requirements'
 import { fuzz } from '@valise/test-support/streamer-conformance-fuzz'
 import { describe, expect, test } from 'vitest'
-import { isDaSchema, readDaSchema, writeDaSchema } from '../index.js'
+import { readDaSchema, writeDaSchema } from '../index.js'
+import { isDaSchema } from '../internal.js'
 
 const everything: Schema = {
   tables: [

@@ -29,13 +29,12 @@ export function createDataAbstractHandler<S extends Caller>(
   const dispatcher = new Dispatcher(service, options)
   const { maxBodyBytes } = service.limits
 
-  function exceptionFor(error: unknown, wasRead: boolean): RemoteException {
-    if (error instanceof ValiseError) {
-      const name = !wasRead || error.details.applied === false ? NOT_APPLIED : FAILED
-      return { name, message: error.message }
-    }
+  function exceptionFor(error: unknown, started: boolean): RemoteException {
+    const isOurs = error instanceof ValiseError
+    const name = !started || (isOurs && error.details.applied === false) ? NOT_APPLIED : FAILED
+    if (isOurs) return { name, message: error.message }
     service.logger.error('A Data Abstract call failed', { error })
-    return { name: FAILED, message: "The service failed. The cause is in the server's log." }
+    return { name, message: "The service failed. The cause is in the server's log." }
   }
 
   return async (request) => {
@@ -45,6 +44,7 @@ export function createDataAbstractHandler<S extends Caller>(
     }
     let format = /\/json\/?$/i.test(new URL(request.url).pathname) ? jsonMessage : binMessage
     let envelope = UNREAD
+    let started = false
     let reply: Bytes
     try {
       const body = await readBody(request, maxBodyBytes)
@@ -52,9 +52,11 @@ export function createDataAbstractHandler<S extends Caller>(
       else if (String.fromCharCode(body[0] ?? 0) === '{') format = jsonMessage
       const call = format.readCall(body, maxBodyBytes)
       envelope = call
-      reply = await dispatcher.answer(call, format, request)
+      const work = await dispatcher.prepare(call, format, request)
+      started = true
+      reply = await work()
     } catch (error) {
-      reply = format.writeException(envelope, exceptionFor(error, envelope !== UNREAD))
+      reply = format.writeException(envelope, exceptionFor(error, started))
     }
     const headers = { 'content-type': format.contentType, 'cache-control': 'no-store' }
     return new Response(reply, { headers })

@@ -2,6 +2,8 @@ import { ValiseError, type Batch } from '@valise/protocol'
 import { describeValue } from '@valise/protocol/internal'
 import type { DataStreamer } from '@valise/streamer'
 import { Bin2DataStreamer } from '@valise/streamer-bin2'
+import { checkOptionNames } from '@valise/streamer/internal'
+import { invalidOption } from '../invalid-option.js'
 import { NO_SESSION } from '../messages/exception-classes.js'
 import type { Bytes, Call, MessageFormat } from '../messages/message-format.js'
 import { isMethod, methods, type Inputs, type MethodName, type Outputs } from '../rpc/methods.js'
@@ -18,6 +20,11 @@ export interface DataAbstractOptions extends SessionOptions {
   readonly onError?: Batch['onError']
 }
 
+const OPTIONS = ['streamer', 'onError', 'sessionTimeoutMs', 'sessionLifetimeMs', 'sessions']
+
+/** Does what a call asks, and gives its reply. */
+type Work = () => Promise<Bytes>
+
 /** Answers calls by their method alone, so the services may have any names. */
 export class Dispatcher<S extends Caller> {
   readonly #service: ServedService<S>
@@ -26,21 +33,31 @@ export class Dispatcher<S extends Caller> {
   readonly #onError: Batch['onError']
 
   constructor(service: ServedService<S>, options: DataAbstractOptions) {
+    checkOptionNames(options, OPTIONS)
+    const { streamer = new Bin2DataStreamer(), onError = 'halt' } = options
+    if (typeof streamer?.clone !== 'function') {
+      throw invalidOption('streamer', streamer, 'a streamer, such as new JsonDataStreamer()')
+    }
+    if (onError !== 'halt' && onError !== 'continue') {
+      throw invalidOption('onError', onError, "'halt' or 'continue'")
+    }
     this.#service = service
     this.#sessions = new Sessions(service, options)
-    this.#streamer = options.streamer ?? new Bin2DataStreamer()
+    this.#streamer = streamer
     this.#onError = options.onError
   }
 
-  async answer(call: Call, format: MessageFormat, request: Request): Promise<Bytes> {
+  /** Reads a call and finds its caller. No data changes until the work is run. */
+  async prepare(call: Call, format: MessageFormat, request: Request): Promise<Work> {
     const { method, clientId } = call
     if (!isMethod(method)) throw unknownMethod(call)
-    const run = async <Name extends MethodName>(
+    const run = <Name extends MethodName>(
       name: Name,
       work: (inputs: Inputs<Name>) => Outputs<Name> | Promise<Outputs<Name>>,
-    ): Promise<Bytes> => {
+    ): Work => {
       const { inputs, outputs } = methods[name]
-      return format.writeReply(call, outputs, await work(call.parameters(inputs)))
+      const given = call.parameters(inputs)
+      return async () => format.writeReply(call, outputs, await work(given))
     }
 
     if (method === 'Login') return run(method, (inputs) => this.#login(clientId, inputs))
@@ -55,7 +72,7 @@ export class Dispatcher<S extends Caller> {
     const session = await this.#sessions.find(clientId, request)
     if (!session) {
       const message = 'There is no session, or it has expired. Log in.'
-      return format.writeException(call, { name: NO_SESSION[0], message })
+      return async () => format.writeException(call, { name: NO_SESSION[0], message })
     }
     // Such a client's old values have lost their milliseconds, so they cannot find a row.
     const transport = this.#service.transport(session, {
@@ -65,7 +82,7 @@ export class Dispatcher<S extends Caller> {
     const { signal } = request
     const schema = await transport.getSchema({ signal })
     const context = { transport, schema, signal, streamer: this.#streamer, onError: this.#onError }
-    const serve = <Name extends DataMethod>(name: Name): Promise<Bytes> =>
+    const serve = <Name extends DataMethod>(name: Name): Work =>
       run(name, (inputs) => dataMethods[name](inputs, context))
     return serve(method)
   }

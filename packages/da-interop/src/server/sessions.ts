@@ -1,5 +1,6 @@
 import { ValiseError } from '@valise/protocol'
 import { toBase64 } from '@valise/protocol/internal'
+import { invalidOption } from '../invalid-option.js'
 import { NO_CLIENT } from '../messages/message-format.js'
 import type { Caller, LoginCredentials, ServedService } from './served-service.js'
 import { MemorySessionStore, type SessionStore } from './session-store.js'
@@ -72,8 +73,5 @@ function unlessRefused<S>(session: Promise<S>): Promise<S | undefined> {
 
 function duration(option: string, ms: number): number {
   if (Number.isSafeInteger(ms) && ms > 0) return ms
-  throw new ValiseError(
-    'invalid-option',
-    `${option} must be a whole number of milliseconds above 0.`,
-  )
+  throw invalidOption(option, ms, 'a whole number of milliseconds above 0')
 }

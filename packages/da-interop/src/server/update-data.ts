@@ -23,11 +23,16 @@ export async function updateData(packet: Uint8Array | null, call: DataCall): Pro
   return writer.finalize()
 }
 
-/** A packet shows its own format, so an update works whichever streamer the handler was given. */
+/**
+ * A packet shows its own format, so an update works whichever streamer the handler was given. That
+ * streamer's limits and handlers hold either way.
+ */
 function streamerFor(packet: Uint8Array, configured: DataStreamer): DataStreamer {
   const start = String.fromCharCode(...packet.subarray(0, 8))
   const Streamer = start === 'DABIN200' ? Bin2DataStreamer : start[0] === '{' && JsonDataStreamer
-  return !Streamer || configured instanceof Streamer ? configured : new Streamer()
+  return !Streamer || configured instanceof Streamer
+    ? configured
+    : new Streamer().assign(configured)
 }
 
 /** Each delta that has changes, under the schema's names and types, with the name that it came by. */

@@ -8,6 +8,7 @@ import {
   readDaSchema,
   writeDaSchema,
 } from '@valise/da-interop'
+import { ValiseError } from '@valise/protocol'
 import { createHandler, DataService, introspect } from '@valise/server'
 import { Bin2DataStreamer } from '@valise/streamer-bin2'
 import { JsonDataStreamer } from '@valise/streamer-json'
@@ -227,6 +228,41 @@ describe('updates', () => {
     expect(await rows(`select 1 from t where "Name" = 'once'`)).toHaveLength(1)
   })
 
+  test('one that fails before it starts stays pending, and goes with the next call', async () => {
+    const kept = new Map()
+    let isAway = false
+    const sessions = {
+      set: async (key, value) => void kept.set(key, value),
+      delete: async (key) => void kept.delete(key),
+      async get(key) {
+        if (isAway) throw new ValiseError('database-unavailable', 'The database is away.')
+        return kept.get(key)
+      },
+    }
+    const adapter = adapterFor(server({ sessions }))
+    const table = await adapter.getTable('T')
+    const row = table.addNewRow({ Name: 'once' })
+    isAway = true
+    await expect(adapter.applyChanges([table])).rejects.toThrow(/is away/)
+    expect(row.error?.code).not.toBe('unconfirmed')
+    isAway = false
+    expect((await adapter.applyChanges([table])).ok).toBe(true)
+    expect(await rows(`select 1 from t where "Name" = 'once'`)).toHaveLength(1)
+  })
+
+  test("the streamer's limits hold for a packet in the other format", async () => {
+    const handler = server({ streamer: new Bin2DataStreamer({ maxCells: 2 }) })
+    const post = (name) =>
+      handler(
+        new Request('http://127.0.0.1/json', {
+          method: 'POST',
+          body: recording(`${name}.request.jsonmsg`),
+        }),
+      )
+    await post('login')
+    expect(await (await post('updatedata-jsonstreamer')).text()).toMatch(/maxCells/)
+  })
+
   test.each(['bin', 'json'])(
     "the vendor's client's recorded update is applied over /%s",
     async (path) => {
@@ -399,6 +435,13 @@ describe('calls', () => {
       { message: 'Höchstens 9.' },
     ])
   })
+
+  test.each([{ sessionTimeout: 1000 }, { onError: 'ignore' }, { streamer: 'json' }])(
+    'the option %j is refused',
+    (options) => {
+      expect(() => server(options)).toThrow(expect.objectContaining({ code: 'invalid-option' }))
+    },
+  )
 
   test('a body over the limit is refused', async () => {
     const service = new DataService({
