@@ -40,6 +40,7 @@ export interface Grants {
 /** What one session may do with one table. A right that is left out is denied. */
 export interface TableGrant {
   readonly read?: boolean
+  /** Works without `read`. */
   readonly insert?: boolean
   /** Needs `read`, because a conflict shows the row. */
   readonly update?: boolean
@@ -49,6 +50,6 @@ export interface TableGrant {
   readonly hidden?: readonly string[]
   /** Fields that the caller sees and cannot set. */
   readonly readOnly?: readonly string[]
-  /** The caller's rows. It binds reads, and a row before and after a write. */
+  /** The caller's rows. It binds reads, and a row before and after a write. By default, all. */
   readonly where?: Where
 }

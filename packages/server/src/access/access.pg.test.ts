@@ -190,6 +190,19 @@ it.each([
   expect(log).toMatchObject([{ level: 'error', error: { code: 'invalid-policy' } }])
 })
 
+it('refuses a policy with a misspelt member, and takes any instance of a class', async () => {
+  await expect(granted({}, Object({ onTransation() {} }))).rejects.toMatchObject({
+    code: 'invalid-option',
+    message: expect.stringContaining('"onTransation"'),
+  })
+  class Policy {
+    readonly tables = 'read'
+    grants = (): Grants => ({ tables: this.tables })
+  }
+  const { service } = await serviceOver(database, { access: new Policy() })
+  expect((await service.transport({ userId: 'ann' }).getSchema()).tables).toHaveLength(3)
+})
+
 it('shows nothing when a session lacks the value that its row filter needs', async () => {
   const { read } = await granted(
     {},

@@ -48,6 +48,28 @@ it('verifies with a public key or a key set, and maps the claims', async () => {
   }
 })
 
+it('refuses a token that does not say which key of a set signed it', async () => {
+  const [first, second] = [await generateKeyPair('ES256'), await generateKeyPair('ES256')]
+  const keys = [await exportJWK(first.publicKey), await exportJWK(second.publicKey)]
+  const token = new SignJWT(claims).setProtectedHeader({ alg: 'ES256' }).sign(first.privateKey)
+  const verify = bearerTokens({ key: createLocalJWKSet({ keys }) })
+  await expect(verify(bearing(await token))).rejects.toMatchObject({ code: 'unauthenticated' })
+})
+
+it("allows for the issuer's clock", async () => {
+  const request = bearing(await sign({ ...claims, exp: Math.floor(Date.now() / 1000) - 600 }))
+  const within = (clockToleranceMs: number) => bearerTokens({ key: secret, clockToleranceMs })
+  await expect(within(60_000)(request)).rejects.toThrow('has expired')
+  expect(await within(3_600_000)(request)).toMatchObject({ userId: 'ann' })
+})
+
+it.each([{ audiance: 'valise' }, { clockToleranceMs: NaN }, { clockToleranceMs: '5s' }])(
+  'refuses the option %o',
+  (option) => {
+    expect(() => bearerTokens({ key: secret, ...Object(option) })).toThrow(Object.keys(option)[0])
+  },
+)
+
 it('signs nobody out when the key set is out of reach', async () => {
   const verify = bearerTokens({ key: () => Promise.reject(new TypeError('fetch failed')) })
   await expect(verify(bearing(await sign(claims)))).rejects.toMatchObject({

@@ -1,6 +1,9 @@
 import { ValiseError, type Schema } from '@valise/protocol'
+import { checkOptionNames } from '@valise/streamer/internal'
 import type { AccessPolicy, Grants } from './access-policy.js'
 import type { Identity } from './session.js'
+
+const MEMBERS = ['authenticate', 'login', 'grants', 'onTransaction']
 
 const open: AccessPolicy<Identity> = {
   authenticate: () => ({ userId: '' }),
@@ -15,9 +18,13 @@ export function resolvePolicy<S extends Identity>(
 ): AccessPolicy<S> {
   // With no policy to infer it from, `S` is `Session`.
   if (access === 'open') return open as AccessPolicy<S>
-  if (typeof access?.grants === 'function') return access
-  const message = `A DataService needs "access": a policy with a grants function, or 'open' to let anyone do anything.`
-  throw new ValiseError('invalid-option', message)
+  if (typeof access?.grants !== 'function') {
+    const message = `A DataService needs "access": a policy with a grants function, or 'open' to let anyone do anything.`
+    throw new ValiseError('invalid-option', message)
+  }
+  // A misspelt `onTransaction` would switch row-level security off. An instance may hold anything.
+  if (Object.getPrototypeOf(access) === Object.prototype) checkOptionNames(access, MEMBERS)
+  return access
 }
 
 /** A policy may throw to turn a caller away. A bad value or name is its own fault, not theirs. */

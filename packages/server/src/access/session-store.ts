@@ -6,9 +6,11 @@ import { sqlStateOf } from '../service/client-error.js'
 
 /** Text under a key, for every server on one database. Idleness goes by the database's clock. */
 export interface SessionStore {
+  /** Stores or replaces a value. Only a hash of the key is kept. */
   set(key: string, value: string): Promise<void>
   /** The value, which this renews, or `undefined` if it has been idle for longer than the timeout. */
   get(key: string, timeoutMs: number): Promise<string | undefined>
+  /** Does nothing for an unknown key. */
   delete(key: string): Promise<void>
 }
 
