@@ -4,6 +4,7 @@ import { describeStatement } from '@valise/business-processor/internal'
 import { ValiseError, type Command, type CommandResult, type Value } from '@valise/protocol'
 import { decodeValue } from '@valise/protocol/internal'
 import { sql } from 'kysely'
+import { databaseUnavailable } from '../database/database-unavailable.js'
 import { fieldOfParameter, parseArguments } from '../service/bind-parameter.js'
 import type { Call } from '../service/call.js'
 import { sqlStateOf } from '../service/client-error.js'
@@ -28,10 +29,13 @@ export async function executeCommand<S>(
   const logFailure = (error: unknown): void => logger.error('A handler failed', { error })
   for (let attempt = 1; ; attempt++) {
     let state = new Map<unknown, unknown>()
+    let committing = false
     try {
-      const { result, wrote } = await inTransaction(call, call.isolationLevel, (context) => {
+      const { result, wrote } = await inTransaction(call, call.isolationLevel, async (context) => {
         state = context.state
-        return execute(call, context, command, new Map(values))
+        const outcome = await execute(call, context, command, new Map(values))
+        committing = true
+        return outcome
       })
       // Nothing says which tables hand-written SQL has touched.
       const tables = wrote ? schema.tables.map((table) => table.name) : []
@@ -39,6 +43,8 @@ export async function executeCommand<S>(
       await events.emitAsync('afterCommit', { session, schema, state, tables }).catch(logFailure)
       return result
     } catch (error) {
+      // A COMMIT that got no answer may have gone either way.
+      if (committing && databaseUnavailable(error)) throw error
       const willRetry = attempt < MOST_ATTEMPTS && WORTH_RETRYING.has(sqlStateOf(error) ?? '')
       const event = { session, schema, state, willRetry }
       await events.emitAsync('afterRollback', event).catch(logFailure)

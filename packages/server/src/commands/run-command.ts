@@ -6,7 +6,7 @@ import {
   type Field,
   type Value,
 } from '@valise/protocol'
-import { decodeValue } from '@valise/protocol/internal'
+import { dataTypes, decodeValue } from '@valise/protocol/internal'
 import { sql, type Kysely } from 'kysely'
 import { bindParameter, fieldOfParameter, type Arguments } from '../service/bind-parameter.js'
 
@@ -50,10 +50,12 @@ export async function runCommand(
   }
 }
 
-/** A driver's `Date` has lost its microseconds and gained a zone, and its JSON its digits. */
+/** A driver's `Date` has lost its microseconds and gained a zone, and its JSON or float its digits. */
 function fromDriver(command: Command, field: Field, value: unknown): Value {
   const parsed = typeof value === 'object' && value !== null && !(value instanceof Uint8Array)
-  if (value !== undefined && !parsed) return decodeValue(field, value)
+  const isFloat = typeof value === 'number' && !Number.isSafeInteger(value)
+  const rounded = isFloat && dataTypes[field.dataType].kind === 'decimal'
+  if (value !== undefined && !parsed && !rounded) return decodeValue(field, value)
   const message = `Command "${command.name}" must return its output "${field.name}" as a column of type text.`
   throw new ValiseError('invalid-schema', message)
 }
