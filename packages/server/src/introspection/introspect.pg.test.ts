@@ -201,6 +201,25 @@ describeDatabases('introspect', (engine) => {
     await expect(introspect(db, { schemas: ['sale'] })).rejects.toThrow('schema "sale"')
   })
 
+  it('refuses an option that it does not know, in place of describing everything', async () => {
+    for (const options of [{ table: ['customer'] }, { tables: 'customer' }, { schemas: null }]) {
+      await expect(introspect(database.db, Object(options))).rejects.toMatchObject({
+        code: 'invalid-option',
+      })
+    }
+  })
+
+  it("gives the default schema's tables their bare names", async () => {
+    const tables = ['a', 'Order "x"', 'public.customer']
+    const found = await introspect(database.db, { defaultSchema: 'sales', tables })
+    expect(found.tables.map(({ name }) => name).sort()).toEqual(tables.sort())
+    expect(table('a', found).source).toEqual({ schema: 'sales', table: 'a' })
+    expect(found.relationships).toMatchObject([
+      { masterTable: 'public.customer', detailTable: 'Order "x"' },
+    ])
+    await expect(introspect(database.db, { defaultSchema: 'sale' })).rejects.toThrow('"sale"')
+  })
+
   it("follows the role's privileges", async () => {
     const role = `clerk_${randomBytes(6).toString('hex')}`
     const trx = await database.db.startTransaction().execute()

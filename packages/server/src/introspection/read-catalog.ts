@@ -132,7 +132,7 @@ const relations = sql`
     and has_schema_privilege(n.oid, 'usage') and has_any_column_privilege(c.oid, 'select')
     and not exists (
       select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e')
-  order by n.nspname <> 'public', n.nspname, c.relname`
+  order by n.nspname, c.relname`
 
 // A key that was declared on a partition counts for the partitioned table.
 const foreignKeys = sql`
