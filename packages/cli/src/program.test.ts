@@ -33,6 +33,7 @@ test.each([
     '{ "access": { "tokens": { "secretVariable": "NO_SUCH" }, "grants": {} } }',
     /NO_SUCH/,
   ],
+  ['a.json', '{ "schema": "b.json", "introspect": { "tables": [] } }', /"introspect" has no/],
   ['a.mjs', 'export default { access: undefined }', /"access" is of type undefined/],
   ['a.mjs', 'export default { host: "0.0.0.0" }', /open access/],
   ['a.mjs', 'export const port = 1', /default export/],

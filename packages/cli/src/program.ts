@@ -7,6 +7,17 @@ import { addCodegen, addReceipts, addSchema } from './schema/command.js'
 import { addServe } from './serve/command.js'
 import type { Terminal } from './terminal/terminal.js'
 
+const COMMANDS = [
+  addServe,
+  addPull,
+  addPush,
+  addInspect,
+  addConvert,
+  addSchema,
+  addCodegen,
+  addReceipts,
+]
+
 const HELP = `
 Examples:
   valise serve --db postgres://localhost/shop
@@ -34,7 +45,6 @@ export function createProgram(terminal: Terminal): Command {
       writeOut: (text) => terminal.print(text.replace(/\n$/, '').split('\n')),
       writeErr: (text) => terminal.note(text.replace(/\n$/, '').split('\n')),
     })
-  const commands = [addServe, addPull, addPush, addInspect, addConvert, addSchema, addCodegen]
-  for (const add of [...commands, addReceipts]) add(program, terminal)
+  for (const add of COMMANDS) add(program, terminal)
   return program
 }

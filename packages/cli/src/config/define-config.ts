@@ -25,9 +25,11 @@ export interface Config<S extends Identity = Session>
   readonly init?: string
   /** A schema, its file, or a function that adjusts the one from `--schema` or the database. */
   readonly schema?: string | Schema | ((schema: Schema) => Schema | Promise<Schema>)
-  /** Which tables to take from the database. By default, all. */
+  /** Which tables to take from the database, when no schema is given. By default, all. */
   readonly introspect?: IntrospectOptions
+  /** `127.0.0.1` by default. */
   readonly host?: string
+  /** 8099 by default; 0 takes a free one. */
   readonly port?: number
   /** `'open'` if it is left out, which only a loopback host may be. */
   readonly access?: AccessPolicy<S> | TokenPolicy | 'open'

@@ -44,6 +44,10 @@ export async function loadConfig(path: string): Promise<Config> {
     const isJson = extname(path).toLowerCase() === '.json'
     const config = checked(isJson ? jsonOf(bytes, undefined) : await defaultExport(path))
     const { db, init, schema } = config
+    if (config.introspect && schema !== undefined && typeof schema !== 'function') {
+      const message = 'The setting "introspect" has no effect beside a given "schema". Remove one.'
+      throw new ValiseError('invalid-option', message)
+    }
     const beside = (file: string): string => resolve(dirname(path), file)
     return {
       ...config,

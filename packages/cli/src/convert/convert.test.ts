@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
+import { chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { FileBriefcase } from '@valise/briefcase/node'
 import { DataTable } from '@valise/datatable'
 import { JsonDataStreamer } from '@valise/streamer-json'
@@ -91,13 +91,14 @@ test('replaces its output whole, with the same permissions, or not at all', asyn
   const file = scratch()
   const good = await savePacket(file('good.json'), (out) => out.writeDataset(editedTable()))
   writeFileSync(file('cut.json'), readFileSync(good).subarray(0, 200))
-  writeFileSync(file('out.xml'), 'old', { mode: 0o600 })
+  writeFileSync(file('out.xml'), 'old')
+  chmodSync(file('out.xml'), 0o662)
   expect((await valise('convert', file('cut.json'), file('out.xml'))).err).toMatch(
     /cut.json: .*line/,
   )
   expect(readFileSync(file('out.xml'), 'utf8')).toBe('old')
   expect((await valise('convert', good, file('out.xml'))).code).toBe(0)
-  expect(statSync(file('out.xml')).mode & 0o777).toBe(0o600)
+  expect(statSync(file('out.xml')).mode & 0o777).toBe(0o662)
   expect((await valise('convert', good, file('out.csv'))).code).toBe(2)
   expect(readdirSync(file())).toEqual(['cut.json', 'good.json', 'out.xml'])
 })

@@ -13,6 +13,7 @@ export interface DatabaseOptions {
 
 /** An open database, embedded or not. Its opener closes it. */
 export interface Database<DB = Record<string, Record<string, unknown>>> {
+  /** For `introspect`, a `DataService` and your own queries. */
   readonly db: Kysely<DB>
   /** Whether `init` ran this time. */
   readonly initialized: boolean

@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises'
 import type { Briefcase } from '@valise/briefcase'
-import { isDaSchema, type DaSchema } from '@valise/da-interop'
+import type { DaSchema } from '@valise/da-interop'
+import { isDaSchema } from '@valise/da-interop/internal'
 import { ValiseError } from '@valise/protocol'
 import { schemaIn } from '../schema/schema-file.js'
 import { inFile } from './file-errors.js'

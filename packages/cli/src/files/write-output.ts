@@ -31,6 +31,8 @@ async function replace(path: string, data: string | Uint8Array, mode?: number): 
   const file = await open(temporary, 'wx', mode)
   try {
     try {
+      // The umask may have taken from the mode that `open` was given.
+      if (mode !== undefined) await file.chmod(mode)
       await file.writeFile(data)
       await file.sync()
     } finally {

@@ -5,7 +5,9 @@ import {
   DataService,
   jsonLogger,
   type AccessPolicy,
+  type DataServiceOptions,
   type Handler,
+  type HandlerOptions,
   type Logger,
 } from '@valise/server'
 import { JsonDataStreamer } from '@valise/streamer-json'
@@ -27,6 +29,9 @@ export interface ServeFlags extends SourceFlags {
   readonly log?: keyof Logger
 }
 
+/** Has the compiler see to it that no setting is accepted and then not passed on. */
+type Every<Options> = Record<keyof Options, unknown>
+
 /** Serves until the process is told to stop, then lets the calls under way finish. */
 export async function serve(flags: ServeFlags, terminal: Terminal): Promise<void> {
   const settings = await readSettings(flags, terminal)
@@ -44,7 +49,18 @@ export async function serve(flags: ServeFlags, terminal: Terminal): Promise<void
   try {
     const opened = (database = await databaseOf(settings, terminal))
     const schema = await schemaOf(settings, () => opened)
-    service = new DataService({ ...config, db: opened.db, schema, access, logger })
+    const { processors, limits, ruleLimits, isolationLevel, receipts } = config
+    service = new DataService({
+      db: opened.db,
+      schema,
+      access,
+      logger,
+      processors,
+      limits,
+      ruleLimits,
+      isolationLevel,
+      receipts,
+    } satisfies Every<DataServiceOptions>)
     await config.setup?.(service, opened.db)
     listener.answerWith(handlerFor(service, host, config, flags))
 
@@ -69,6 +85,7 @@ function accessOn(host: Host, { access = 'open' }: Config): AccessPolicy | 'open
 }
 
 function handlerFor(service: DataService, host: Host, config: Config, flags: ServeFlags): Handler {
+  const { basePath, streamers, keepAliveMs } = config
   const { allowedHosts = [], allowedOrigins = [], dataAbstract = {} } = config
   const { allowHost = [], allowOrigin = [], daStreamer } = flags
   const chosen = daStreamer && {
@@ -76,9 +93,11 @@ function handlerFor(service: DataService, host: Host, config: Config, flags: Ser
   }
   const rpc = dataAbstract && dataAbstractRoutes(service, { ...dataAbstract, ...chosen })
   return createHandler(service, {
-    ...config,
+    basePath,
+    streamers,
+    keepAliveMs,
     allowedHosts: [...host.ownNames, ...allowedHosts, ...allowHost],
     allowedOrigins: [allowedOrigins, allowOrigin].flat(),
     routes: { ...rpc, ...config.routes },
-  })
+  } satisfies Every<HandlerOptions>)
 }
