@@ -211,6 +211,19 @@ describe.each([
     expect(read).not.toHaveBeenCalled()
   })
 
+  test('a derived value may refer to itself', () => {
+    const parts = newParts()
+    const hook = mountHook(() =>
+      useTableValue(parts, () => {
+        const tree = { children: [] as object[], count: parts.rowCount }
+        tree.children.push({ parent: tree }, { parent: tree })
+        return tree
+      }),
+    )
+    act(() => parts.removeRowAtIndex(0))
+    expect(hook.last().count).toBe(2)
+  })
+
   test('gives the status of a Sync', async () => {
     const briefcase = await MemoryBriefcase.open()
     briefcase.addTable(newParts())

@@ -9,13 +9,16 @@ export interface RowSnapshot<Row extends object = AnyRow> {
   readonly values: Readonly<Row>
   /** The stored fields as the server last showed them; `undefined` unless modified or deleted. */
   readonly original: Readonly<Partial<Row>> | undefined
+  /** The fields that the pending change sets. */
   readonly changedFields: readonly (keyof Row & string)[]
   readonly state: RowState
+  /** Why the server refused the pending change, if it did. */
   readonly error: RowError<Row> | undefined
 }
 
 /** One row. The component renders again when that row changes, and not for the table's others. */
 export function useRow<Row extends object>(row: DataTableRow<Row>): RowSnapshot<Row>
+/** The same for a row that may be missing, such as a selection. */
 export function useRow<Row extends object>(
   row: DataTableRow<Row> | undefined,
 ): RowSnapshot<Row> | undefined
