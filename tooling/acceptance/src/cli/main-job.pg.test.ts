@@ -64,6 +64,17 @@ async function bySql(location: string): Promise<Tables> {
   return tables
 }
 
+const samples = new Map<string, Tables>()
+
+/** What a script leaves in PostgreSQL when the driver alone runs it. */
+async function sample(script: string): Promise<Tables> {
+  if (!samples.has(script)) {
+    const { url, close } = await postgres.open(readFileSync(script, 'utf8'))
+    samples.set(script, await bySql(url).finally(close))
+  }
+  return samples.get(script)!
+}
+
 async function byValise(url: string): Promise<Tables> {
   const adapter = new RemoteDataAdapter(url)
   const tables = await adapter.getTables((await adapter.getSchema()).tables.map(({ name }) => name))
@@ -95,13 +106,15 @@ describeDatabases('through valise serve', (engine) => {
     async () => {
       const { folder, location } = await emptyPlace(engine)
       const args = ['--db', location, '--init', chinook!]
-      const first = await startServe(args, { TZ: 'Pacific/Auckland' })
+      const [first, before] = await Promise.all([
+        startServe(args, { TZ: 'Pacific/Auckland' }),
+        sample(chinook!),
+      ])
       const [fetched] = await Promise.all([
         byValise(first.url),
         runExample(editOffline.path, folder, first.url, 'America/St_Johns'),
       ])
       expect((await first.stop()).code).toBe(0)
-      const before = await bySql(location)
       expect(size(before)).toEqual([11, 15_607])
       expect(fetched).toEqual(before)
 
@@ -135,12 +148,16 @@ describeDatabases('through valise serve', (engine) => {
   )
 
   test.skipIf(!northwind)('every table of Northwind has the values that SQL gives', async () => {
-    const { location } = await emptyPlace(engine)
-    const server = await startServe(['--db', location, '--init', northwind!], { TZ: 'Asia/Tokyo' })
+    // With no --db, the embedded database is in memory.
+    const db = engine.name === 'postgres' ? ['--db', (await emptyPlace(engine)).location] : []
+    const [server, expected] = await Promise.all([
+      startServe([...db, '--init', northwind!], { TZ: 'Asia/Tokyo' }),
+      sample(northwind!),
+    ])
     const fetched = await byValise(server.url)
-    await server.stop()
+    expect((await server.stop()).code).toBe(0)
     expect(size(fetched)).toEqual([14, 3362])
-    expect(fetched).toEqual(await bySql(location))
+    expect(fetched).toEqual(expected)
   })
 })
 

@@ -2,6 +2,7 @@ import { readFile, rm } from 'node:fs/promises'
 import { MemoryBriefcase } from '@valise/briefcase'
 import { DataTable, RemoteDataAdapter, where } from '@valise/client'
 import { chromiumPath, useBrowser, type Profile } from '@valise/test-support/browser'
+import { postgres, type TestDatabase } from '@valise/test-support/databases'
 import type { Locator } from 'playwright-core'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { startDemo, type Demo } from './server/start-demo.js'
@@ -15,18 +16,28 @@ const textOf = (locator: Locator) => expect.poll(() => locator.textContent(), { 
 describe.skipIf(!chromiumPath)('the demo in Chromium', () => {
   const browser = useBrowser()
   let pageFolder: string
+  let database: TestDatabase
   let demo: Demo
 
   beforeAll(async () => {
     pageFolder = await buildPage()
-    demo = await startDemo({ port: 0, pageFolder })
+    database = await postgres.open()
+    // The embedded database takes seconds to start, so only the last test's later demo has one.
+    demo = await startDemo({ port: 0, pageFolder, databaseUrl: database.url })
   })
   afterAll(async () => {
     await demo.close()
+    await database.close()
     await rm(pageFolder, { recursive: true })
   })
 
-  const newProfile = () => browser.newProfile({ viewport: { width: 1440, height: 1000 } })
+  /** A service worker fetches every file of the build, which only a load with no network needs. */
+  const newProfile = (serviceWorkers: 'allow' | 'block' = 'block') =>
+    browser.newProfile({
+      viewport: { width: 1440, height: 1000 },
+      reducedMotion: 'reduce',
+      serviceWorkers,
+    })
   async function open(profile?: Profile) {
     const app = new SalesPage(await (profile ?? (await newProfile())).open(demo.url))
     await app.lines.waitFor()
@@ -40,7 +51,7 @@ describe.skipIf(!chromiumPath)('the demo in Chromium', () => {
   }
 
   test('loads with the network off, keeps its edits and its rule, and gets real keys later', async () => {
-    const profile = await newProfile()
+    const profile = await newProfile('allow')
     profile.allowErrors(NO_NETWORK)
     const hosts = new Set<string>()
     profile.context.on('request', (request) => hosts.add(new URL(request.url()).origin))
@@ -259,7 +270,7 @@ describe.skipIf(!chromiumPath)('the demo in Chromium', () => {
   })
 
   test('never sends a briefcase to a later database, and keeps it to look at', async () => {
-    const profile = await newProfile()
+    const profile = await newProfile('allow')
     profile.allowErrors(NO_NETWORK)
     profile.allowErrors(/status of 401/)
     const app = await open(profile)
