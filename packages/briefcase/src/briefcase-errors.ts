@@ -37,7 +37,7 @@ export function checkFormat(place: string, version: unknown): void {
 export function checkName(name: unknown): string {
   if (typeof name === 'string' && name !== '') return name
   throw new ValiseError(
-    'invalid-value',
+    'invalid-option',
     `A briefcase needs a name, and got ${describeValue(name)}.`,
   )
 }

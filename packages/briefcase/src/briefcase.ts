@@ -196,5 +196,5 @@ export abstract class Briefcase {
 function checkTable(table: unknown): DataTable {
   if (table instanceof DataTable) return table
   const message = `A briefcase takes DataTables, and got ${describeValue(table)}.`
-  throw new ValiseError('invalid-value', message)
+  throw new ValiseError('invalid-option', message)
 }

@@ -16,7 +16,7 @@ export class FileBriefcase extends Briefcase {
   ): Promise<FileBriefcase> {
     const place = absolutePath(path)
     const empty = new SingleEdition(fileStore(place, encoding))
-    return new FileBriefcase(place, await inStorage(place, empty.latest()))
+    return new this(place, await inStorage(place, empty.latest()))
   }
 }
 

@@ -16,6 +16,6 @@ export class FolderBriefcase extends Briefcase {
   ): Promise<FolderBriefcase> {
     const place = absolutePath(path)
     const opening = followLinks(place).then((folder) => FolderEdition.open(folder, encoding))
-    return new FolderBriefcase(place, await inStorage(place, opening))
+    return new this(place, await inStorage(place, opening))
   }
 }

@@ -1,6 +1,6 @@
+import { randomHex } from '@valise/protocol/internal'
 import { checkName, inStorage } from './briefcase-errors.js'
 import { Briefcase } from './briefcase.js'
-import { randomId } from './format/bytes.js'
 import { IndexedDbEdition } from './stores/indexed-db/indexed-db-edition.js'
 import { RecordStore } from './stores/indexed-db/record-store.js'
 
@@ -15,21 +15,21 @@ export class IndexedDbBriefcase extends Briefcase {
   /** Tells this object's announcements from those of others in the same tab. */
   readonly #writer: string
 
-  private constructor(name: string, edition: IndexedDbEdition, writer: string) {
+  protected constructor(name: string, edition: IndexedDbEdition, writer: string) {
     super(name, edition)
     this.#writer = writer
   }
 
   /** Opens the database with this name, which is the briefcase's alone, or makes it. */
   static async open(name: string): Promise<IndexedDbBriefcase> {
-    const writer = randomId()
+    const writer = randomHex(8)
     const announce = (): void => {
       const channel = new BroadcastChannel(sharedName(name))
       channel.postMessage(writer)
       channel.close()
     }
     const opening = IndexedDbEdition.open(new RecordStore(checkName(name)), announce)
-    return new IndexedDbBriefcase(name, await inStorage(name, opening), writer)
+    return new this(name, await inStorage(name, opening), writer)
   }
 
   /** @internal */

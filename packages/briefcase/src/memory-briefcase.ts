@@ -16,7 +16,7 @@ export interface MemoryBriefcaseOptions extends BriefcaseOptions {
 export class MemoryBriefcase extends Briefcase {
   readonly #store: ByteStore
 
-  private constructor(store: ByteStore, edition: SingleEdition) {
+  protected constructor(store: ByteStore, edition: SingleEdition) {
     super(store.place, edition)
     this.#store = store
   }
@@ -36,7 +36,7 @@ export class MemoryBriefcase extends Briefcase {
         saved = bytes
       },
     }
-    return new MemoryBriefcase(store, await new SingleEdition(store).latest())
+    return new this(store, await new SingleEdition(store).latest())
   }
 
   /** Saves the briefcase, and resolves with the bytes of its file. */
@@ -51,5 +51,5 @@ async function copyOf(source: unknown): Promise<Uint8Array> {
   if (source instanceof ArrayBuffer) return new Uint8Array(source.slice(0))
   if (source instanceof Blob) return new Uint8Array(await source.arrayBuffer())
   const message = `A briefcase cannot be read from ${describeValue(source)}. Pass a Uint8Array, an ArrayBuffer or a Blob.`
-  throw new ValiseError('invalid-value', message)
+  throw new ValiseError('invalid-option', message)
 }

@@ -1,4 +1,5 @@
 import type { Transport } from '@valise/protocol'
+import { checkCount, checkOptionNames } from '@valise/protocol/internal'
 import type { DataStreamer } from '@valise/streamer'
 import { Bin2DataStreamer } from '@valise/streamer-bin2'
 import { HttpChannel } from './http/http-channel.js'
@@ -13,8 +14,8 @@ export interface AdapterOptions {
   readonly fetch?: typeof fetch
   /** The packet format. Bin2 by default. */
   readonly streamer?: DataStreamer
-  /** Milliseconds of silence after which a request is given up. 60,000 by default. */
-  readonly timeout?: number
+  /** The silence after which a request is given up. 60,000 by default. */
+  readonly timeoutMs?: number
   /** Another way to the service than Valise's HTTP routes, or a function that makes one. */
   readonly transport?: Transport | ((connection: Connection) => Transport)
 }
@@ -31,14 +32,15 @@ export interface Connection {
 }
 
 export function openTransport(url: string | URL, options: AdapterOptions): Transport {
-  const { transport, streamer = new Bin2DataStreamer() } = options
+  checkOptionNames(options, ['headers', 'fetch', 'streamer', 'timeoutMs', 'transport'])
+  const { transport, streamer, timeoutMs } = options
+  if (timeoutMs !== undefined) checkCount('timeoutMs', timeoutMs, 1)
   if (typeof transport === 'object') return transport
   const channel = new HttpChannel(url, options)
-  return transport
-    ? transport({
-        url: channel.url.href,
-        streamer,
-        request: (to, init) => channel.request(to, init),
-      })
-    : new HttpTransport(channel, streamer)
+  if (!transport) return new HttpTransport(channel, streamer)
+  return transport({
+    url: channel.url.href,
+    streamer: streamer ?? new Bin2DataStreamer(),
+    request: (to, init) => channel.request(to, init),
+  })
 }

@@ -26,7 +26,10 @@ export async function inTurn<T>(tables: readonly DataTable[], work: () => Promis
 export function tableList(given: AnyDataTable | readonly AnyDataTable[]): DataTable[] {
   const tables = [...new Set<unknown>([given].flat())].map((table) => {
     if (table instanceof DataTable) return table as DataTable
-    throw new ValiseError('invalid-value', `Expected a DataTable, and got ${describeValue(table)}.`)
+    throw new ValiseError(
+      'invalid-option',
+      `Expected a DataTable, and got ${describeValue(table)}.`,
+    )
   })
   requireDistinct(tables)
   return tables

@@ -12,7 +12,7 @@ import {
 import { appendRows, keepOnly, loadDataset, mergeByKeys, replaceRows } from './changes/load-rows.js'
 import { pendingDelta, processDelta } from './changes/process-delta.js'
 import { cancelChange, mergeChange } from './changes/resolve-change.js'
-import { DataTableRow, untyped, type RowClass } from './data-table-row.js'
+import { untyped, type DataTableRow } from './data-table-row.js'
 import { addRow, postRow, removeRow } from './editing/edit-rows.js'
 import { validateNewRow } from './editing/validation.js'
 import { addDerivedField, addStoredField } from './fields/add-field.js'
@@ -32,6 +32,7 @@ import {
   type Predicate,
 } from './query/select-rows.js'
 import type { SortKeys, SortOptions } from './query/sort-rows.js'
+import { registerRowClass, rowClassOf } from './row-classes.js'
 import type { FieldName, RowInput } from './row-types.js'
 import { currentDataset } from './store/rebuild-store.js'
 import { TableCore } from './table-core.js'
@@ -40,8 +41,8 @@ import { TableCore } from './table-core.js'
 export interface DataTableOptions {
   readonly name: string
   readonly fields?: readonly Field[]
-  /** Rows that count as the server's: one array for each, in the order of the fields. */
-  readonly rows?: readonly (readonly unknown[])[]
+  /** Rows that count as the server's: arrays in the order of the fields, or objects with them all. */
+  readonly rows?: readonly (readonly unknown[] | object)[]
   /** The foreign keys that follow a temporary key when the real one arrives. */
   readonly relationships?: readonly Relationship[]
 }
@@ -49,8 +50,6 @@ export interface DataTableOptions {
 /** A table of any row type. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- rows are read and written, so no other type covers them all
 export type AnyDataTable = DataTable<any, any>
-
-const rowClasses = new Map<string, RowClass>()
 
 // Row types exist for the compiler alone, so results from the untyped core are cast on the way out.
 
@@ -64,7 +63,7 @@ export class DataTable<Row extends object = AnyRow, NewRow = RowInput<Row>> {
 
   constructor({ name, fields = [], rows, relationships }: DataTableOptions) {
     const base = new Dataset({ name, fields: fields.map((field) => ({ ...field })), rows })
-    this.core = new TableCore(this, base, rowClasses.get(name) ?? DataTableRow)
+    this.core = new TableCore(this, base, rowClassOf(name))
     if (relationships) this.core.origin.description = { relationships }
   }
 
@@ -84,10 +83,7 @@ export class DataTable<Row extends object = AnyRow, NewRow = RowInput<Row>> {
     rowClass: abstract new (...args: never[]) => object,
     tableName: string,
   ): void {
-    if (rowClass !== DataTableRow && !(rowClass.prototype instanceof DataTableRow)) {
-      throw new ValiseError('invalid-value', 'A row class has to extend DataTableRow.')
-    }
-    rowClasses.set(tableName, rowClass as unknown as RowClass)
+    registerRowClass(rowClass, tableName)
   }
 
   get name(): string {
@@ -326,6 +322,7 @@ export class DataTable<Row extends object = AnyRow, NewRow = RowInput<Row>> {
     return this.core.indexes.keep(name) as never
   }
 
+  /** An index that a lookup field depends on stays. */
   dropIndexForField(name: FieldName<Row>): void {
     this.core.indexes.drop(name)
   }

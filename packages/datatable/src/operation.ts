@@ -12,9 +12,9 @@ export function change<T>(cores: readonly TableCore[], work: () => T): T {
   try {
     return work()
   } finally {
-    const done = cores.filter((core) => --core.depth === 0)
-    for (const core of done) core.notifier.flushWritten()
-    for (const core of done) core.notifier.flush()
+    for (const core of cores) core.depth--
+    for (const core of cores) if (core.depth === 0) core.notifier.flushWritten()
+    for (const core of cores) if (core.depth === 0) core.notifier.flush()
   }
 }
 

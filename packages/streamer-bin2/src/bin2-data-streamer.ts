@@ -1,3 +1,4 @@
+import { checkChoice, checkOptionNames } from '@valise/protocol/internal'
 import {
   DataStreamer,
   type ElementReader,
@@ -30,6 +31,9 @@ export class Bin2DataStreamer extends DataStreamer {
     super(options)
     this.encoding = new NarrowText(options.encoding).encoding
     this.emptyDelta = options.emptyDelta ?? 'short'
+    checkChoice('emptyDelta', this.emptyDelta, ['short', 'long'])
+    // A subclass may have options of its own.
+    if (new.target === Bin2DataStreamer) checkOptionNames(options, Object.keys(this))
   }
 
   protected openReader(packet: Uint8Array | string): ElementReader[] {

@@ -17,7 +17,7 @@ interface FrameSettings {
   readonly encoding: string | undefined
   readonly emptyDelta: 'short' | 'long'
   readonly bufferSize: number
-  readonly maxPacketSize: number
+  readonly maxPacketBytes: number
   readonly maxCells: number
 }
 

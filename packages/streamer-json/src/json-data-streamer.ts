@@ -1,10 +1,11 @@
+import { checkOptionNames } from '@valise/protocol/internal'
 import {
   DataStreamer,
   type ElementReader,
   type PacketWriter,
   type StreamerOptions,
 } from '@valise/streamer'
-import { checkOptionNames, decodeText, encodingNamed } from '@valise/streamer/internal'
+import { decodeText, encodingNamed } from '@valise/streamer/internal'
 import { parseJson } from './read/parse-json.js'
 import { readPacket } from './read/read-packet.js'
 import { JsonWriter } from './write/json-writer.js'

@@ -1,7 +1,7 @@
 import { ValiseError } from '@valise/protocol'
-import { describeValue } from '@valise/protocol/internal'
+import { checkCount, checkOptionNames, describeValue } from '@valise/protocol/internal'
 import { DataStreamer, type ElementReader, type PacketWriter } from '@valise/streamer'
-import { checkCount, checkOptionNames, encodingNamed } from '@valise/streamer/internal'
+import { encodingNamed } from '@valise/streamer/internal'
 import { readPacket } from './read/read-packet.js'
 import { escapeName } from './syntax/escapes.js'
 import { XmlPacketWriter } from './write/xml-packet-writer.js'
@@ -17,7 +17,7 @@ export class XmlDataStreamer extends DataStreamer {
   skipNull: boolean
   includeEmptyAttributes: boolean
   compressBlobs: boolean
-  maxInflatedSize: number
+  maxInflatedBytes: number
   encoding: string | undefined
   readXslt: XmlTransform | undefined
   writeXslt: XmlTransform | undefined
@@ -28,7 +28,7 @@ export class XmlDataStreamer extends DataStreamer {
     this.skipNull = options.skipNull ?? true
     this.includeEmptyAttributes = options.includeEmptyAttributes ?? false
     this.compressBlobs = options.compressBlobs ?? false
-    this.maxInflatedSize = options.maxInflatedSize ?? 256 * 2 ** 20
+    this.maxInflatedBytes = options.maxInflatedBytes ?? 256 * 2 ** 20
     this.encoding = options.encoding === undefined ? undefined : encodingNamed(options.encoding)
     this.readXslt = options.readXslt
     this.writeXslt = options.writeXslt
@@ -53,7 +53,7 @@ export class XmlDataStreamer extends DataStreamer {
     }
     const name = this.documentName
     check('documentName', escapeName(String(name)) === name, 'an XML name with no prefix')
-    checkCount('maxInflatedSize', this.maxInflatedSize, 0)
+    checkCount('maxInflatedBytes', this.maxInflatedBytes, 0)
     for (const option of ['readXslt', 'writeXslt'] as const) {
       const valid = this[option] === undefined || typeof this[option] === 'function'
       check(option, valid, `a function, such as createXslt(stylesheet) of '@valise/xslt'`)

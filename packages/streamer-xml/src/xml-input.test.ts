@@ -163,9 +163,9 @@ describe('faulty XML', () => {
       [packetOf(`<Row>${'<?a?>'.repeat(300_000)}</Row>`), 'in one row'],
       [packetOf(`<Row${'\t'.repeat(4_000_000)}/>`), 'in a tag'],
       [packetOf('<Row/>'.repeat(51)), 'maxCells'],
-      [packetOf(bomb.repeat(2), 'Blob'), 'maxInflatedSize'],
+      [packetOf(bomb.repeat(2), 'Blob'), 'maxInflatedBytes'],
     ] as const) {
-      await expect(read(packet, { maxCells: 100, maxInflatedSize: 1000 })).rejects.toMatchObject(
+      await expect(read(packet, { maxCells: 100, maxInflatedBytes: 1000 })).rejects.toMatchObject(
         fails('limit-exceeded', text),
       )
     }

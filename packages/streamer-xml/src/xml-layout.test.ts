@@ -116,7 +116,7 @@ describe('the XML layout', () => {
     const blob = new Uint8Array(50_000).map((_, index) => index % 7)
     const fields = [{ name: 'a', dataType: 'Blob' }] as const
     const table = new Dataset({ name: 't', fields, rows: [[blob], [new Uint8Array()], [blob]] })
-    const options = { compressBlobs: true, maxInflatedSize: 60_000 }
+    const options = { compressBlobs: true, maxInflatedBytes: 60_000 }
     const packet = await write(table, options)
     const compressed = [...packet.matchAll(/compressed="true">([^<]*)/g)].map(([, text]) => text!)
     expect(compressed.map((text) => inflateSync(Buffer.from(text, 'base64')).length)).toEqual([

@@ -14,7 +14,7 @@ export interface XmlStreamerOptions extends StreamerOptions {
   /** Compresses blobs with zlib. A reader needs no option for them. */
   readonly compressBlobs?: boolean
   /** The most bytes that the compressed blobs of one dataset or delta hold. 256 MiB by default. */
-  readonly maxInflatedSize?: number
+  readonly maxInflatedBytes?: number
   /** The encoding of input that has no byte-order mark, whatever it declares. Output is UTF-8. */
   readonly encoding?: string
   /** Turns each incoming document into a packet. */

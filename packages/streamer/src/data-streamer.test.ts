@@ -175,14 +175,14 @@ describe('reading', () => {
   it('gives up an endless stream at the limit, and stays idle', async () => {
     const cancel = vi.fn()
     const endless = new ReadableStream({ pull: (to) => to.enqueue(new Uint8Array(100)), cancel })
-    const streamer = new LineStreamer({ maxPacketSize: 1000 })
+    const streamer = new LineStreamer({ maxPacketBytes: 1000 })
     await expect(streamer.initializeRead(endless)).rejects.toThrow(errorWith('limit-exceeded'))
     expect([cancel.mock.calls.length, streamer.mode]).toEqual([1, 'idle'])
   })
 
   it('gives up one branch of a stream without waiting for the other', async () => {
     const endless = new ReadableStream({ pull: (to) => to.enqueue(new Uint8Array(100)) })
-    const streamer = new LineStreamer({ maxPacketSize: 1000 })
+    const streamer = new LineStreamer({ maxPacketBytes: 1000 })
     await expect(streamer.initializeRead(endless.tee()[0])).rejects.toThrow(
       errorWith('limit-exceeded'),
     )

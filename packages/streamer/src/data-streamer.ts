@@ -36,7 +36,7 @@ export abstract class DataStreamer {
   // Each setting is described in `StreamerOptions`.
   sendReducedDelta: boolean
   bufferSize: number
-  maxPacketSize: number
+  maxPacketBytes: number
   maxCells: number
 
   readonly #options: StreamerOptions
@@ -46,8 +46,8 @@ export abstract class DataStreamer {
   constructor(options: StreamerOptions = {}) {
     this.#options = options
     this.sendReducedDelta = options.sendReducedDelta ?? false
-    this.bufferSize = options.bufferSize ?? 64 * 2 ** 10
-    this.maxPacketSize = options.maxPacketSize ?? 500 * 2 ** 20
+    this.bufferSize = options.bufferSize ?? 8 * 2 ** 10
+    this.maxPacketBytes = options.maxPacketBytes ?? 500 * 2 ** 20
     this.maxCells = options.maxCells ?? 100_000_000
     checkSettings(this)
   }
@@ -74,8 +74,8 @@ export abstract class DataStreamer {
   /** Takes another streamer's handlers and settings; from another class, the common settings. */
   assign(source: DataStreamer): this {
     this.#checkIdle()
-    const { sendReducedDelta, bufferSize, maxPacketSize, maxCells } = source
-    const common = { sendReducedDelta, bufferSize, maxPacketSize, maxCells }
+    const { sendReducedDelta, bufferSize, maxPacketBytes, maxCells } = source
+    const common = { sendReducedDelta, bufferSize, maxPacketBytes, maxCells }
     this.#events = source.#events.copy()
     return Object.assign(this, source.constructor === this.constructor ? source : common)
   }
@@ -98,7 +98,7 @@ export abstract class DataStreamer {
     checkSettings(this)
     this.#packet = 'opening'
     try {
-      const elements = await this.openReader(await loadPacket(source, this.maxPacketSize))
+      const elements = await this.openReader(await loadPacket(source, this.maxPacketBytes))
       this.#packet = new PacketInput(elements, this, this.#events)
       this.#events.emit('initialized', { mode: 'read' })
     } catch (error) {

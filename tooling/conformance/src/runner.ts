@@ -9,7 +9,7 @@ export interface Failure {
 }
 
 /** A few tests try every one of a million code points, which no budget for rules allows. */
-const LIMITS = { steps: 1e10, memory: Infinity }
+const LIMITS = { maxSteps: 1e10, maxMemoryBytes: Infinity }
 
 export class Runner {
   readonly #checkout: string
@@ -63,7 +63,7 @@ export class Runner {
 }
 
 function kindOf(error: ScriptError): string {
-  if (error.code === 'limit') return 'over a limit'
+  if (error.code === 'limit-exceeded') return 'over a limit'
   if (error.reason.includes('is not supported')) return 'syntax newer than ES5'
   const isMissing = /\b(Symbol|Reflect|Proxy|BigInt|\$262|\w+Array) is not defined/.test(
     error.reason,

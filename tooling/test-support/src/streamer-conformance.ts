@@ -169,14 +169,14 @@ function inputConformance(create: CreateStreamer, seed: number, mutations: numbe
 
   it('keeps to its limits, in both directions', async () => {
     const packet = await small()
-    for (const limit of [{ maxPacketSize: 200 }, { maxCells: 11 }]) {
+    for (const limit of [{ maxPacketBytes: 200 }, { maxCells: 11 }]) {
       const limited = create(limit)
       const tooMuch = errorWith('limit-exceeded', new RegExp(Object.keys(limit)[0]!))
       await expect(limited.readDatasetFrom(packet)).rejects.toThrow(tooMuch)
       await expect(limited.readDeltaFrom(packet)).rejects.toThrow(tooMuch)
       await expect(limited.writeDatasetPacket(orders)).rejects.toThrow(tooMuch)
     }
-    const enough = create({ maxPacketSize: packet.length, maxCells: 12 })
+    const enough = create({ maxPacketBytes: packet.length, maxCells: 12 })
     expect((await enough.readDatasetFrom(packet)).rowCount).toBe(3)
   })
 

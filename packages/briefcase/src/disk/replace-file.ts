@@ -3,7 +3,8 @@ import { access, open, readdir, rename, rm, stat } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { ValiseError } from '@valise/protocol'
-import { randomId, toUtf8 } from '../format/bytes.js'
+import { randomHex } from '@valise/protocol/internal'
+import { toUtf8 } from '../format/bytes.js'
 import { checksum } from '../format/checksum.js'
 import { hasCode, makeFolder, unlessMissing, writeDurably } from './files.js'
 
@@ -52,7 +53,7 @@ async function tryTurn(
   const folder = dirname(path)
   // A name may be too long to add to, and some file systems ignore case and composition.
   const prefix = `.valise-${checksum(toUtf8(basename(path).normalize().toLowerCase()))}-`
-  const ownName = `${prefix}${process.pid}-${randomId()}.tmp`
+  const ownName = `${prefix}${process.pid}-${randomHex(8)}.tmp`
   const claim = join(folder, ownName)
   const isOurs = async () => (await unlessMissing(stat(claim))) !== undefined
 

@@ -12,9 +12,3 @@ export function asciiJson(value: unknown): string {
   const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
   return JSON.stringify(value).replace(/[\x7f-\uffff]/g, escape)
 }
-
-/** Hexadecimal digits that no other writer will pick. */
-export function randomId(): string {
-  const words = crypto.getRandomValues(new Uint32Array(2))
-  return Array.from(words, (word) => word.toString(16).padStart(8, '0')).join('')
-}

@@ -5,10 +5,10 @@ import {
   type TableSchema,
   type Where,
 } from '@valise/protocol'
-import { fieldPosition, isAutoIncrement } from '@valise/protocol/internal'
+import { checkChoice, fieldPosition, isAutoIncrement } from '@valise/protocol/internal'
 import { sql } from 'kysely'
 import type { ProcessorInternals } from '../processor/processor-internals.js'
-import type { UpdateMode } from '../processor/processor-options.js'
+import { UPDATE_MODES, type UpdateMode } from '../processor/processor-options.js'
 import { columnName, compileWhere } from '../sql/index.js'
 import { render, type Statement } from '../statements/render.js'
 import { tableSql, type TableSql } from '../statements/table-sql.js'
@@ -41,6 +41,7 @@ export class TableTarget {
   ) {
     this.sql = tableSql(table)
     const mode = processor.updateMode ?? updateMode
+    checkChoice('updateMode', mode, UPDATE_MODES)
     // With no key, the old values are all that can find a row.
     this.mode = this.sql.key.length === 0 && !mode.endsWith('UserDefined') ? 'whereAll' : mode
     this.locators = mode === 'whereUserDefined' ? [] : this.sql.key

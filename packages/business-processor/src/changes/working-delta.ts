@@ -98,9 +98,14 @@ function answer(change: WorkingChange): DeltaChange {
   if (failure?.code === 'conflict') newValues = stored ?? newValues.map(() => undefined)
   else if (status === 'resolved' && type !== 'delete') {
     // A client takes over each value that differs between the two sides.
-    const shown = newValues.map((value, at) => firstCarried(value, sent.oldValues[at]))
-    oldValues = shown
-    newValues = shown.map((value, at) => firstCarried(change.valueInReply(at), value))
+    if (newValues.includes(undefined)) {
+      newValues = newValues.map((value, at) => firstCarried(value, sent.oldValues[at]))
+    }
+    oldValues = newValues
+    const isWhole = stored && !change.replyEdits && !stored.includes(undefined)
+    newValues = isWhole
+      ? stored
+      : oldValues.map((value, at) => firstCarried(change.valueInReply(at), value))
   }
   const reply = { type, recordId, status, message, oldValues, newValues }
   return failure ? { ...reply, failure } : reply

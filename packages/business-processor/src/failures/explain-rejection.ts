@@ -71,9 +71,8 @@ export async function explainRejection(
 /** The field whose text its type cannot read, such as JSON that is not well formed. */
 async function unreadable(attempt: Attempt, change: WorkingChange): Promise<number | undefined> {
   for (const at of change.written()) {
-    const [field, value] = [change.table.fields[at]!, change.newValues[at]!]
     const sql = `select (${change.target.sql.fields[at]!.cast('$1')}) is null`
-    if (await attempt.connection.errorOf(sql, [writeValue(field, value)])) return at
+    if (await attempt.connection.errorOf(sql, [writeValue(change.newValues[at]!)])) return at
   }
   return undefined
 }

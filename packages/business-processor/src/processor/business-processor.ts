@@ -1,5 +1,5 @@
 import type { ChangeType, Delta, DeltaChange, Schema, TableSchema, Value } from '@valise/protocol'
-import { Emitter } from '@valise/protocol/internal'
+import { checkChoice, checkOptionNames, Emitter } from '@valise/protocol/internal'
 import type { Kysely } from 'kysely'
 import type { WorkingChange } from '../changes/working-change.js'
 import { Refusal } from '../failures/refusal.js'
@@ -15,10 +15,11 @@ import {
 import { processAlone } from './process-alone.js'
 import type { EventSink, ProcessedChange, ProcessorEvents } from './processor-events.js'
 import type { ProcessorInternals } from './processor-internals.js'
-import type {
-  BusinessProcessorOptions,
-  ProcessDeltaOptions,
-  UpdateMode,
+import {
+  UPDATE_MODES,
+  type BusinessProcessorOptions,
+  type ProcessDeltaOptions,
+  type UpdateMode,
 } from './processor-options.js'
 
 type EventName = keyof ProcessorEvents
@@ -68,8 +69,11 @@ export class BusinessProcessor<Session = unknown> {
   readonly #events = new Emitter<ProcessorEvents<Session>>()
 
   constructor(options: BusinessProcessorOptions<Session> = {}) {
+    // A subclass may have options of its own.
+    if (new.target === BusinessProcessor) checkOptionNames(options, Object.keys(this))
     const given = Object.entries(options).filter(([, value]) => value !== undefined)
     Object.assign(this, Object.fromEntries(given))
+    checkChoice('updateMode', this.updateMode, UPDATE_MODES)
   }
 
   /** Adds a handler and returns the function that removes it. */

@@ -1,5 +1,5 @@
 import type { Delta, Schema } from '@valise/protocol'
-import { tableNamed } from '@valise/protocol/internal'
+import { checkChoice, checkOptionNames, tableNamed } from '@valise/protocol/internal'
 import { sql, type Kysely, type Transaction } from 'kysely'
 import { AGAIN, type ApplySettings } from '../applying/attempt.js'
 import { openScope } from '../applying/processing-scope.js'
@@ -16,8 +16,10 @@ export async function processAlone(
   delta: Delta,
   options: ProcessDeltaOptions,
 ): Promise<Delta> {
-  const { allowInsert = true, allowUpdate = true, allowDelete = true } = options
-  const { session, onError, logError = console.error } = options
+  const { allowInsert = true, allowUpdate = true, allowDelete = true, ...rest } = options
+  const { session, onError, logError = console.error } = rest
+  checkOptionNames(rest, ['session', 'onError', 'logError'])
+  checkChoice('onError', onError, ['halt', 'continue'])
   const allowed = { insert: allowInsert, update: allowUpdate, delete: allowDelete }
   const settings = { schema, session, processor, onError, logError, allowed }
   const deltas = [acceptDelta({ ...delta, name }, tableNamed(schema, name).fields)]

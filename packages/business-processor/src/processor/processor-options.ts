@@ -12,6 +12,14 @@ import type { EventSink, ProcessorEvents } from './processor-events.js'
 export type UpdateMode =
   'whereChanged' | 'whereKeyOnly' | 'whereAll' | 'whereKeyAndUserDefined' | 'whereUserDefined'
 
+export const UPDATE_MODES: readonly UpdateMode[] = [
+  'whereChanged',
+  'whereKeyOnly',
+  'whereAll',
+  'whereKeyAndUserDefined',
+  'whereUserDefined',
+]
+
 /** A processor's first settings. Each is also a property, documented on `BusinessProcessor`. */
 export interface BusinessProcessorOptions<Session = unknown> {
   readonly referencedDataTable?: string

@@ -47,7 +47,7 @@ function condition(plan: Plan, column: Column): RawBuilder<SqlBool> {
       // For a composite value, IS NULL would ask about its members instead.
       return sql`(${term(plan.term, column)} is not distinct from null)`
     case 'in': {
-      const texts = plan.values.map((value) => writeValue(plan.type, value))
+      const texts = plan.values.map(writeValue)
       return sql`(${term(plan.left, column)} = any (${array(plan.type, texts)}))`
     }
     case 'like':

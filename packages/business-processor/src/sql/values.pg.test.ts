@@ -21,7 +21,7 @@ import {
   sameAs,
   selectValue,
   valueReader,
-  writeValue,
+  writeArray,
 } from './index.js'
 
 const HOSTILE = `
@@ -167,7 +167,7 @@ describeDatabases('values, on a connection with hostile settings', (engine) => {
         const { rows } = await sql<{ at: number; text: string; rank: number }>`
         select at::int - 1 as at, ${selectValue(field, stored)} as text,
           dense_rank() over (order by ${stored})::int as rank
-        from unnest(${sample.map((each) => writeValue(field, each))}::text[]) with ordinality as u (value, at)
+        from unnest(${writeArray(sample)}::text[]) with ordinality as u (value, at)
         order by rank`.execute(trx)
         const read = rows.map(({ text }) => valueReader(field)(text))
         const changed = rows.filter(({ at }, index) => !isDeepStrictEqual(read[index], sample[at]))

@@ -3,11 +3,24 @@ import { dataTypes, valueToText } from '@valise/protocol/internal'
 import { sql, type Expression, type RawBuilder } from 'kysely'
 import { databaseTypeOf, typeReference } from './database-type.js'
 
-/** A field's canonical value as the text that `castValue` takes. */
-export function writeValue(_field: Field, value: Value): string | null {
+const NEEDS_ESCAPE = /["\\]/
+
+/** A canonical value as the text that `castValue` takes. */
+export function writeValue(value: Value): string | null {
   if (value === null || typeof value === 'string') return value
   if (!(value instanceof Uint8Array)) return valueToText(value)
   return Buffer.from(value.buffer, value.byteOffset, value.length).toString('hex')
+}
+
+/** Values as the text of a `text[]`, which drivers take several times as long to make. */
+export function writeArray(values: readonly Value[]): string {
+  const elements = values.map((value) => {
+    if (value === null) return 'NULL'
+    if (typeof value !== 'string')
+      return typeof value === 'object' ? `"${writeValue(value)}"` : valueToText(value)
+    return `"${NEEDS_ESCAPE.test(value) ? value.replace(/["\\]/g, '\\$&') : value}"`
+  })
+  return `{${elements.join()}}`
 }
 
 /**
@@ -23,5 +36,5 @@ export function castValue(field: Field, text: Expression<unknown>): RawBuilder<u
 
 /** A canonical value as a bound parameter of the type of the field's column. */
 export function bindValue(field: Field, value: Value): RawBuilder<unknown> {
-  return castValue(field, sql.val(writeValue(field, value)))
+  return castValue(field, sql.val(writeValue(value)))
 }

@@ -1,6 +1,6 @@
 import type { Value } from '@valise/protocol'
 import type { TableTarget } from '../changes/table-target.js'
-import { writeValue } from '../sql/index.js'
+import { writeArray, writeValue } from '../sql/index.js'
 import type { Statement } from './render.js'
 
 /** How a statement's text refers to the values of the rows that it is for. */
@@ -36,16 +36,13 @@ export class BoundInputs<Row> implements Inputs<Row> {
 
   value(position: number, _side: unknown, of: (row: Row) => Value | undefined): string {
     if (!this.ordinal) return this.single(position, of(this.#rows[0]!))
-    const field = this.#target.table.fields[position]!
-    const number = this.#parameters.push(
-      this.#rows.map((row) => writeValue(field, of(row) ?? null)),
-    )
+    const number = this.#parameters.push(writeArray(this.#rows.map((row) => of(row) ?? null)))
     this.#arrays.push(number)
     return this.#target.sql.fields[position]!.cast(`i.v${number}`)
   }
 
   single(position: number, value: Value | undefined): string {
-    const text = writeValue(this.#target.table.fields[position]!, value ?? null)
+    const text = writeValue(value ?? null)
     return this.#target.sql.fields[position]!.cast(`$${this.#parameters.push(text)}`)
   }
 

@@ -26,5 +26,5 @@ export function adapterFor(
     const message = 'A header is written "Name: value". It and the token must be one line of ASCII.'
     throw new ValiseError('invalid-option', message)
   }
-  return new RemoteDataAdapter(url, { headers, fetch, timeout: timeout && timeout * 1000 })
+  return new RemoteDataAdapter(url, { headers, fetch, timeoutMs: timeout && timeout * 1000 })
 }

@@ -2,9 +2,16 @@ import type { Briefcase } from '@valise/briefcase'
 import type { DataTable } from '@valise/datatable'
 import type { BatchPlan } from '@valise/datatable/internal'
 import type { CallOptions, Transport } from '@valise/protocol'
+import { checkChoice, checkOptionNames } from '@valise/protocol/internal'
 import { inTurn } from '../table-turns.js'
 import { Exchange } from './exchange.js'
-import { failuresIn, resolveConflicts, type ConflictPolicy, type Failure } from './failure.js'
+import {
+  checkPolicy,
+  failuresIn,
+  resolveConflicts,
+  type ConflictPolicy,
+  type Failure,
+} from './failure.js'
 import { plainKeeper } from './keeper.js'
 import { holdTables, relatedNames } from './related-tables.js'
 
@@ -31,8 +38,12 @@ export const CONFLICT_ROUNDS = 5
 export function applyChanges(
   transport: Transport,
   tables: readonly DataTable[],
-  { briefcase, onError = 'halt', resolveConflicts: policy, signal }: ApplyOptions,
+  options: ApplyOptions,
 ): Promise<ApplyResult> {
+  const { briefcase, onError = 'halt', resolveConflicts: policy, signal } = options
+  checkOptionNames(options, ['briefcase', 'onError', 'resolveConflicts', 'signal'])
+  checkChoice('onError', onError, ['halt', 'continue'])
+  checkPolicy(policy)
   return inTurn(tables, async () => {
     briefcase?.addTables(tables)
     const names = briefcase ? relatedNames(tables, briefcase) : []

@@ -12,7 +12,7 @@ import {
   type TableCore,
 } from '@valise/datatable/internal'
 import { ValiseError, type Transport } from '@valise/protocol'
-import { messageOf } from '@valise/protocol/internal'
+import { messageOf, randomHex } from '@valise/protocol/internal'
 import type { Keeper } from './keeper.js'
 
 export interface ExchangeOptions {
@@ -73,7 +73,7 @@ export class Exchange {
       () => {
         const rows = this.hasUnanswered ? [] : choose()
         count = rows.length
-        batch = freezeBatch(rows, randomId(), onError)[0]?.origin.batch
+        batch = freezeBatch(rows, randomHex(16), onError)[0]?.origin.batch
       },
       () => thawBatch(this.#tablesStillIn(batch)),
     )
@@ -151,10 +151,4 @@ export class Exchange {
 function unconfirmed(reason: string): StoredError {
   const message = `This change was sent, but whether it was applied is unknown (${reason}). Look at the server's rows, then resolve it: 'mine' sends it again and 'theirs' drops it.`
   return { code: 'unconfirmed', message }
-}
-
-/** 128 random bits. `crypto.randomUUID` is missing on pages that are not served over HTTPS. */
-function randomId(): string {
-  const bytes = crypto.getRandomValues(new Uint8Array(16))
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('')
 }

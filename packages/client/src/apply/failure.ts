@@ -1,5 +1,6 @@
 import type { DataTable, DataTableRow, RowInput } from '@valise/datatable'
 import type { AnyRow, FailureCode } from '@valise/protocol'
+import { checkChoice } from '@valise/protocol/internal'
 
 /** A change that the server did not take. It is still pending, and `row.error` says more. */
 export interface Failure {
@@ -12,6 +13,10 @@ export interface Failure {
 /** Settles conflicts as they arrive, as `row.resolveConflict` would. `undefined` leaves one be. */
 export type ConflictPolicy =
   'mine' | 'theirs' | ((conflict: Failure) => 'mine' | 'theirs' | RowInput<AnyRow> | undefined)
+
+export function checkPolicy(policy: ConflictPolicy | undefined): void {
+  if (typeof policy !== 'function') checkChoice('resolveConflicts', policy, ['mine', 'theirs'])
+}
 
 export function failuresIn(tables: readonly DataTable[]): Failure[] {
   return tables.flatMap((table) =>

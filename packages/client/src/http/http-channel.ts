@@ -40,14 +40,14 @@ export class HttpChannel {
     url: string,
     init: RequestInit,
   ): Promise<{ response: Response; chunks: AsyncIterable<Uint8Array> }> {
-    const { fetch = globalThis.fetch, timeout = 60_000 } = this.#options
+    const { fetch = globalThis.fetch, timeoutMs = 60_000 } = this.#options
     const headers = await this.#headers(init.headers)
     const controller = new AbortController()
     const { signal } = controller
     const stop = (): void => controller.abort(init.signal?.reason)
     // The race also ends a wait on a `fetch` that pays no heed to the signal.
     const within = async <T>(patience: number, work: () => Promise<T>): Promise<T> => {
-      const silence = (): void => controller.abort(new Error(`no answer within ${timeout} ms`))
+      const silence = (): void => controller.abort(new Error(`no answer within ${timeoutMs} ms`))
       const timer = setTimeout(silence, Math.min(patience, 2 ** 31 - 1))
       let giveUp = (): void => {}
       const aborted = new Promise<never>((_, reject) => (giveUp = () => reject(signal.reason)))
@@ -69,12 +69,14 @@ export class HttpChannel {
     }
 
     const upload = init.body instanceof Uint8Array ? init.body.length / SLOWEST_UPLOAD : 0
-    const response = await within(timeout + upload, () => fetch(url, { ...init, headers, signal }))
+    const response = await within(timeoutMs + upload, () =>
+      fetch(url, { ...init, headers, signal }),
+    )
     async function* chunks(): AsyncGenerator<Uint8Array> {
       const reader = response.body?.getReader()
       try {
         while (reader) {
-          const { done, value } = await within(timeout, () => reader.read())
+          const { done, value } = await within(timeoutMs, () => reader.read())
           if (done) return
           yield value
         }

@@ -1,25 +1,29 @@
-import type {
-  Batch,
-  CallOptions,
-  CommandResult,
-  Dataset,
-  Delta,
-  Field,
-  Schema,
-  TableData,
-  TableQuery,
-  TableRequest,
-  Transport,
+import {
+  ValiseError,
+  type Batch,
+  type CallOptions,
+  type CommandResult,
+  type Dataset,
+  type Delta,
+  type Field,
+  type Schema,
+  type TableData,
+  type TableQuery,
+  type TableRequest,
+  type Transport,
 } from '@valise/protocol'
 import {
   CURSORS,
   decodeValue,
   FAILURES,
+  messageOf,
   parametersToJson,
   withCursors,
+  withDetails,
   withFailures,
 } from '@valise/protocol/internal'
 import type { DataStreamer } from '@valise/streamer'
+import { Bin2DataStreamer } from '@valise/streamer-bin2'
 import type { HttpChannel } from './http-channel.js'
 import { problemOf, readJson } from './read-reply.js'
 import { serverEvents } from './server-events.js'
@@ -33,10 +37,13 @@ export class HttpTransport implements Transport {
   readonly idempotent = true
   readonly #channel: HttpChannel
   readonly #streamer: DataStreamer
+  readonly #replyForm: readonly [string, string][]
 
-  constructor(channel: HttpChannel, streamer: DataStreamer) {
+  constructor(channel: HttpChannel, streamer: DataStreamer | undefined) {
     this.#channel = channel
-    this.#streamer = streamer
+    this.#streamer = streamer ?? new Bin2DataStreamer()
+    // An application's streamer may change values as it writes, and the table has to hear of that.
+    this.#replyForm = streamer ? [] : [['reply', 'brief']]
   }
 
   async getSchema({
@@ -74,15 +81,14 @@ export class HttpTransport implements Transport {
   }
 
   async updateData({ id, deltas, onError }: Batch, { signal }: CallOptions = {}): Promise<Delta[]> {
-    const writer = this.#streamer.clone()
-    writer.initializeWrite()
-    for (const delta of deltas) writer.writeDelta(delta)
-    const type = writer.contentType
-    const url = this.#channel.route('updates', onError === 'continue' ? [['onError', onError]] : [])
+    const body = await this.#write(deltas)
+    const type = this.#streamer.contentType
+    const query: [string, string][] = onError === 'continue' ? [['onError', onError]] : []
+    const url = this.#channel.route('updates', [...query, ...this.#replyForm])
     const packet = await this.#call(url, {
       method: 'POST',
       headers: { accept: type, 'content-type': type, ...(id && { 'idempotency-key': id }) },
-      body: await writer.finalize(),
+      body,
       signal,
     })
     return this.#read(packet, (reader) =>
@@ -126,6 +132,20 @@ export class HttpTransport implements Transport {
     const { response, body } = await this.#channel.request(url, init)
     if (!response.ok) throw problemOf(response, body, this.#channel.url)
     return body
+  }
+
+  /** Its errors say that nothing left, or the batch would stay frozen and fail again for ever. */
+  async #write(deltas: readonly Delta[]): Promise<Uint8Array<ArrayBuffer>> {
+    try {
+      const writer = this.#streamer.clone()
+      writer.initializeWrite()
+      for (const delta of deltas) writer.writeDelta(delta)
+      return await writer.finalize()
+    } catch (cause) {
+      if (cause instanceof ValiseError) throw withDetails(cause, { sent: false })
+      const message = `The streamer could not write the changes: ${messageOf(cause)}`
+      throw new ValiseError('invalid-request', message, { cause, sent: false })
+    }
   }
 
   async #read<T>(packet: Uint8Array, read: (reader: DataStreamer) => T): Promise<T> {

@@ -11,6 +11,8 @@ export class Saver {
   #running: Promise<void> = Promise.resolve()
   #waiting: Promise<void> | undefined
   #unfinished = 0
+  #requests = 0
+  #lastSaveMs = 0
   #retry: ReturnType<typeof setTimeout> | undefined
 
   constructor(keeper: SharedKeeper, longestDelay: number, onSettled: () => void) {
@@ -26,9 +28,11 @@ export class Saver {
 
   /** Resolves when all that has changed so far is durable. */
   save(): Promise<void> {
+    this.#requests++
     if (this.#waiting) return this.#waiting
-    this.#unfinished++
-    const next = (this.#waiting = this.#running.then(() => this.#run()))
+    const turn =
+      this.#unfinished++ > 0 ? this.#running.then(() => this.#outwaitBurst()) : this.#running
+    const next = (this.#waiting = turn.then(() => this.#run()))
     this.#running = next.catch(() => {})
     return next
   }
@@ -42,9 +46,21 @@ export class Saver {
     clearTimeout(this.#retry)
   }
 
+  /**
+   * A save writes every pending row, so saving all through a long run of edits would take quadratic
+   * time. While edits keep coming, they get as long as the last save took.
+   */
+  async #outwaitBurst(): Promise<void> {
+    const end = performance.now() + this.#lastSaveMs
+    for (let seen = 0; seen < this.#requests && performance.now() < end; await nextTask()) {
+      seen = this.#requests
+    }
+  }
+
   async #run(): Promise<void> {
     this.#waiting = undefined
     this.stop()
+    const start = performance.now()
     try {
       await this.#keeper.commit()
       this.error = undefined
@@ -54,8 +70,18 @@ export class Saver {
       this.#retry = setTimeout(() => this.request(), this.#backoff.next())
       throw error
     } finally {
+      this.#lastSaveMs = performance.now() - start
       this.#unfinished--
       this.#onSettled()
     }
   }
+}
+
+/** Not a timer, which a hidden tab would hold back. */
+function nextTask(): Promise<void> {
+  const { port1, port2 } = new MessageChannel()
+  return new Promise((resolve) => {
+    port1.onmessage = () => resolve(port1.close())
+    port2.postMessage(undefined)
+  })
 }

@@ -1,14 +1,29 @@
 import type { Transport } from '@valise/protocol'
+import { checkCount, checkOptionNames } from '@valise/protocol/internal'
 import { Backoff } from './backoff.js'
 import { watchChanges } from './watch-changes.js'
 
+/** A longer one would fire at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1
+
 export interface Timing {
-  /** Milliseconds to wait after an edit, so that a burst goes as one batch. 200 by default. */
-  readonly pushDelay?: number
-  /** Milliseconds between refreshes that no hint asked for. 30,000 by default. */
-  readonly pollInterval?: number
-  /** The most milliseconds between tries while they fail. 30,000 by default. */
-  readonly maxRetryDelay?: number
+  /** How long to wait after an edit, so that a burst goes as one batch. 200 by default. */
+  readonly pushDelayMs?: number
+  /** The time between refreshes that no hint asked for. 30,000 by default. */
+  readonly pollIntervalMs?: number
+  /** The longest wait between tries while they fail. 30,000 by default. */
+  readonly maxRetryDelayMs?: number
+}
+
+/** The defaults under the given timing. Throws `invalid-option`. */
+export function resolveTiming(given: Timing): Required<Timing> {
+  const { pushDelayMs = 200, pollIntervalMs = 30_000, maxRetryDelayMs = 30_000 } = given
+  const timing = { pushDelayMs, pollIntervalMs, maxRetryDelayMs }
+  checkOptionNames(given, Object.keys(timing))
+  checkCount('pushDelayMs', pushDelayMs, 0)
+  checkCount('pollIntervalMs', pollIntervalMs, 1)
+  checkCount('maxRetryDelayMs', maxRetryDelayMs, 1)
+  return timing
 }
 
 export interface Work {
@@ -31,9 +46,12 @@ export class Scheduler {
   constructor(transport: Transport, work: Work, timing: Required<Timing>) {
     this.#work = work
     this.#timing = timing
-    this.#backoff = new Backoff(timing.maxRetryDelay)
+    this.#backoff = new Backoff(timing.maxRetryDelayMs)
     const { signal } = this.#stopped
-    const poll = setInterval(() => this.#wake(0, true), Math.min(timing.pollInterval, 2 ** 31 - 1))
+    const poll = setInterval(
+      () => this.#wake(0, true),
+      Math.min(timing.pollIntervalMs, LONGEST_TIMER_MS),
+    )
     signal.addEventListener('abort', () => clearInterval(poll))
     if (typeof document !== 'undefined') {
       addEventListener('online', () => this.#hint(), { signal })
@@ -44,7 +62,7 @@ export class Scheduler {
   }
 
   noteEdit(): void {
-    this.#wake(this.#timing.pushDelay)
+    this.#wake(this.#timing.pushDelayMs)
   }
 
   stop(): void {
@@ -59,7 +77,12 @@ export class Scheduler {
     if (typeof document !== 'undefined' && document.hidden) return
     this.#watching = new AbortController()
     const { signal } = this.#watching
-    void watchChanges(transport, (tables) => this.#hint(tables), this.#timing.maxRetryDelay, signal)
+    void watchChanges(
+      transport,
+      (tables) => this.#hint(tables),
+      this.#timing.maxRetryDelayMs,
+      signal,
+    )
   }
 
   /** A sign of life from the network, which ends any wait after a failure. */
@@ -80,7 +103,8 @@ export class Scheduler {
   }
 
   #runAfter(delay: number): void {
-    if (!this.#stopped.signal.aborted) this.#timer = setTimeout(() => void this.#run(), delay)
+    if (!this.#stopped.signal.aborted)
+      this.#timer = setTimeout(() => void this.#run(), Math.min(delay, LONGEST_TIMER_MS))
   }
 
   async #run(): Promise<void> {
@@ -92,7 +116,7 @@ export class Scheduler {
       // `#wake` may have changed the state while the round ran.
       const again = (this.#state as string) === 'running-again'
       this.#state = 'idle'
-      if (again) this.#wake(this.#timing.pushDelay)
+      if (again) this.#wake(this.#timing.pushDelayMs)
     } catch {
       // The round has put its error in the status.
       this.#state = 'backing-off'

@@ -2,14 +2,14 @@ import type { Briefcase } from '@valise/briefcase'
 import type { DataTable } from '@valise/datatable'
 import { ValiseError, type TableRequest, type Transport } from '@valise/protocol'
 import { Emitter } from '@valise/protocol/internal'
-import { failuresIn, type ConflictPolicy, type Failure } from '../apply/failure.js'
+import { checkPolicy, failuresIn, type ConflictPolicy, type Failure } from '../apply/failure.js'
 import { tableRequests } from '../fetch/fetch-tables.js'
 import type { RemoteDataAdapter } from '../remote-data-adapter.js'
 import type { AnyTables, TableName, TableOf, TableSpec, TableTypes } from '../table-types.js'
 import { openTables } from './open-tables.js'
 import { Rounds } from './rounds.js'
 import { Saver } from './saver.js'
-import { Scheduler, type Timing } from './scheduler.js'
+import { resolveTiming, Scheduler, type Timing } from './scheduler.js'
 import { SharedKeeper } from './shared-keeper.js'
 import { sameStatus, statusOf, type SyncStatus } from './sync-status.js'
 
@@ -44,21 +44,19 @@ export class Sync<Tables extends TableTypes<Tables> = AnyTables> {
   #isAnnouncing = false
   #isClosed = false
 
-  private constructor(tables: readonly DataTable[], options: SyncOptions<Tables>) {
-    const {
-      adapter,
-      briefcase,
-      pushDelay = 200,
-      pollInterval = 30_000,
-      maxRetryDelay = 30_000,
-    } = options
+  private constructor(
+    tables: readonly DataTable[],
+    options: SyncOptions<Tables>,
+    timing: Required<Timing>,
+  ) {
+    const { adapter, briefcase } = options
     const keeper = new SharedKeeper(briefcase, tables)
     const onActivity = (): void => this.#noteStatus()
     const { transport } = adapter
     this.tables = tables
     this.#transport = transport
-    this.#timing = { pushDelay, pollInterval, maxRetryDelay }
-    this.#saver = new Saver(keeper, maxRetryDelay, onActivity)
+    this.#timing = timing
+    this.#saver = new Saver(keeper, timing.maxRetryDelayMs, onActivity)
     this.#rounds = new Rounds({
       transport,
       tables,
@@ -83,17 +81,19 @@ export class Sync<Tables extends TableTypes<Tables> = AnyTables> {
   static async open<Tables extends TableTypes<Tables> = AnyTables>(
     options: SyncOptions<Tables>,
   ): Promise<Sync<Tables>> {
+    const { adapter, briefcase, tables: specs, resolveConflicts, paused, ...rest } = options
+    const timing = resolveTiming(rest)
+    checkPolicy(resolveConflicts)
     // Row types exist for the compiler alone.
-    const requests = tableRequests(options.tables as readonly (string | TableRequest)[])
-    const tables = await openTables(options.adapter.transport, options.briefcase, requests)
-    const sync = new Sync(tables, options)
+    const requests = tableRequests(specs as readonly (string | TableRequest)[])
+    const sync = new Sync(await openTables(adapter.transport, briefcase, requests), options, timing)
     try {
       await sync.save()
     } catch (error) {
       sync.#release()
       throw error
     }
-    if (!options.paused) sync.resume()
+    if (!paused) sync.resume()
     return sync
   }
 

@@ -1,4 +1,5 @@
 import { ValiseError } from '@valise/protocol'
+import { withDetails } from '@valise/protocol/internal'
 import type { RpcChannel } from './rpc-channel.js'
 
 /** A name and password for `Login`, or a login string such as `User=ann;Password=…` for `LoginEx`. */
@@ -44,13 +45,7 @@ export class LoginSession {
     } catch (error) {
       if (!(error instanceof ValiseError)) throw error
       // The fault is not the changes', so they stay pending and unmarked.
-      const details = {
-        ...error.details,
-        applied: undefined,
-        status: undefined,
-        sent: false,
-      } as const
-      throw new ValiseError(error.code, error.message, { ...details, cause: error })
+      throw withDetails(error, { applied: undefined, status: undefined, sent: false })
     }
     return this.#attempt(call)
   }

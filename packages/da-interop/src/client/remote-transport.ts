@@ -10,11 +10,10 @@ import {
   type TableRequest,
   type Transport,
 } from '@valise/protocol'
-import { decodeValue } from '@valise/protocol/internal'
+import { decodeValue, notApplied } from '@valise/protocol/internal'
 import type { DataStreamer } from '@valise/streamer'
 import { invalidPacket } from '@valise/streamer/internal'
 import { findNamed, spellingIn } from '../find-named.js'
-import { notApplied } from '../not-applied.js'
 import { fromDataParameters, toDataParameters } from '../rpc/data-parameters.js'
 import type { Inputs, MethodName, Outputs } from '../rpc/methods.js'
 import { Findings } from '../schema/findings.js'

@@ -62,7 +62,7 @@ export class RpcChannel {
   /** An exception may come with any status, so the status matters only if the body is no message. */
   #read<T>({ ok, status }: Response, body: Uint8Array, outputs: RpcType<T>): Reply<T> {
     try {
-      return this.#format.readReply(body, outputs, this.#connection.streamer.maxPacketSize)
+      return this.#format.readReply(body, outputs, this.#connection.streamer.maxPacketBytes)
     } catch (cause) {
       if (ok) throw cause
       const message = `The server answered with status ${status} and no Data Abstract message. The URL should be its endpoint, such as /bin or /json.`

@@ -1,11 +1,10 @@
 import { ValiseError, type Delta, type DeltaChange, type Schema } from '@valise/protocol'
-import { conformDelta } from '@valise/protocol/internal'
+import { conformDelta, notApplied } from '@valise/protocol/internal'
 import type { DataStreamer } from '@valise/streamer'
 import { Bin2DataStreamer } from '@valise/streamer-bin2'
 import { JsonDataStreamer } from '@valise/streamer-json'
 import { invalidPacket } from '@valise/streamer/internal'
 import { spellingIn } from '../find-named.js'
-import { notApplied } from '../not-applied.js'
 import { tableIn, type DataCall } from './data-call.js'
 
 /** Applies a packet of deltas, and answers every change in a packet of the same format. */

@@ -49,6 +49,8 @@ function resolved(
   // The answer also shows what others did to fields that this change left alone. Under a later edit
   // or delete those keep their old original, so that the server can still see the conflict.
   const typed = core.drafts.size > 0 ? core.drafts.get(core.rowAt(slot))?.values : undefined
+  const { logged, stored } = core.fields
+  if (current === sent && !typed && logged.length === stored.length) return settled(server)
   const seen = server.map((value, at) => {
     const { name, dataType, readOnly, hasDefault, logChanges } = core.fields.at(at)
     if (logChanges === false) return (current ?? sent)[at] ?? null

@@ -1,5 +1,5 @@
 import type { Delta, DeltaChange } from '@valise/protocol'
-import { reduceDelta } from '@valise/protocol/internal'
+import { noValues, reduceDelta } from '@valise/protocol/internal'
 import { changeType, type Cells, type RowRecord } from '../store/row-record.js'
 import type { TableCore } from '../table-core.js'
 
@@ -10,11 +10,14 @@ export function buildDelta(
   target: (record: RowRecord) => Cells | null,
 ): Delta {
   const { logged, loggedPositions, keys } = core.fields
+  const nothing = noValues(logged.length)
   const carried = (cells: Cells | null): Cells =>
-    loggedPositions.map((position) => {
-      const value = cells?.[position]
-      return value instanceof Uint8Array ? value.slice() : value
-    })
+    cells === null
+      ? nothing
+      : loggedPositions.map((position) => {
+          const value = cells[position]
+          return typeof value === 'object' && value !== null ? value.slice() : value
+        })
   const changes = records.map((record): DeltaChange => ({
     type: changeType(record.original, target(record)),
     recordId: record.recordId!,

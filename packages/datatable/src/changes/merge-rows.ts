@@ -34,7 +34,7 @@ export function mergeRows(core: TableCore, incoming: Dataset, options: MergeOpti
   }
   for (const cells of arrived) core.write(core.store.allocate(), settled(cells))
   core.temporaryKeys.noteReal(arrived)
-  for (const slot of covers ? [...unmatched.slots()] : []) {
+  for (const slot of covers ? unmatched.slots() : []) {
     if (!mergeRow(core, slot, null)) waiting.push(core.store.record(slot).original!)
   }
   return waiting

@@ -51,7 +51,7 @@ export function resolveConflict(
   if (choice === 'theirs') return cancelChange(core, row)
   if (choice !== 'mine' && (typeof choice !== 'object' || choice === null)) {
     const message = `Resolve a conflict with 'mine', 'theirs' or an object of values, not ${String(choice)}.`
-    throw new ValiseError('invalid-value', message, { table: core.name })
+    throw new ValiseError('invalid-option', message, { table: core.name })
   }
   const { original, current, recordId } = record
   const server = theirs(core, record)

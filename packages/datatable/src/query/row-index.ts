@@ -81,12 +81,12 @@ export class FieldIndex implements RowIndex {
     const core = this.#core
     const position = core.fields.position(this.field)
     const field = core.fields.at(position)
-    const slots = new SlotMap()
     noteRead(core)
-    const visible = core.store.visibleSlots()
-    for (let at = 0; at < visible.length; at++) {
-      slots.add(valueKey(field, core.postedValue(visible[at]!, position)), visible[at]!)
+    const slots = core.store.visibleSlots()
+    const keys = new Array<ValueKey>(slots.length)
+    for (let at = 0; at < slots.length; at++) {
+      keys[at] = valueKey(field, core.postedValue(slots[at]!, position))
     }
-    this.#slots = slots
+    this.#slots = SlotMap.of(keys, slots)
   }
 }

@@ -26,7 +26,9 @@ export function isInFlight(record: RowRecord): boolean {
 
 export function sameCells(a: Cells | null, b: Cells | null): boolean {
   if (a === b) return true
-  return a !== null && b !== null && a.every((value, position) => sameValue(value, b[position]))
+  if (a === null || b === null) return false
+  for (let at = 0; at < a.length; at++) if (!sameValue(a[at], b[at])) return false
+  return true
 }
 
 /** The kind of change that turns `original` into `target`. */

@@ -1,6 +1,7 @@
 import type { Dataset, Value } from '@valise/protocol'
 import type { Column } from '@valise/protocol/internal'
 import type { RowSnapshot } from '../snapshot/table-snapshot.js'
+import { RecordPages } from './record-pages.js'
 import { RowOrder } from './row-order.js'
 import { GONE, isPending, sameCells, settled, type RowRecord } from './row-record.js'
 
@@ -11,10 +12,11 @@ import { GONE, isPending, sameCells, settled, type RowRecord } from './row-recor
 export class RowStore {
   readonly base: Dataset
   readonly #columns: readonly Column[]
-  readonly #records = new Map<number, RowSnapshot>()
-  readonly #pending = new Set<number>()
+  readonly #records = new RecordPages()
   readonly #order = new RowOrder()
-  readonly #failed = new Set<number>()
+  #pendingCount = 0
+  #settledCount = 0
+  #failedCount = 0
   #slotCount: number
   #nextRecordId: number
 
@@ -41,17 +43,17 @@ export class RowStore {
   }
 
   get pendingCount(): number {
-    return this.#pending.size
+    return this.#pendingCount
   }
 
   /** How many of the pending rows have an error. */
   get failedCount(): number {
-    return this.#failed.size
+    return this.#failedCount
   }
 
   /** How many records a new base would do away with. */
   get settledCount(): number {
-    return this.#records.size - this.#pending.size
+    return this.#settledCount
   }
 
   get nextRecordId(): number {
@@ -64,13 +66,13 @@ export class RowStore {
   }
 
   overlay(): RowSnapshot[] {
-    return [...this.#records.values()].sort((a, b) => a.slot - b.slot)
+    return this.#records.list()
   }
 
   /** The rows with a pending change, in the order in which they were first changed. */
   pending(): RowSnapshot[] {
-    const rows = Array.from(this.#pending, (slot) => this.#records.get(slot)!)
-    return rows.sort((a, b) => a.recordId! - b.recordId!)
+    if (this.#pendingCount === 0) return []
+    return this.#records.list(isPending).sort((a, b) => a.recordId! - b.recordId!)
   }
 
   record(slot: number): RowRecord {
@@ -82,7 +84,7 @@ export class RowStore {
 
   /** A visible row's current value. */
   value(slot: number, position: number): Value {
-    const record = this.#records.size === 0 ? undefined : this.#records.get(slot)
+    const record = this.#records.get(slot)
     return record ? (record.current![position] ?? null) : this.#columns[position]!.get(slot)
   }
 
@@ -116,7 +118,7 @@ export class RowStore {
   write(slot: number, record: RowRecord): RowRecord {
     const { original, sent, error } = record
     const current = sameCells(original, record.current) ? original : record.current
-    const pending = isPending({ original, current, sent })
+    const pending = current !== original || sent !== undefined
     // Not by spreading, which takes several times as long for objects of so many shapes.
     const stored: { -readonly [Key in keyof RowSnapshot]: RowSnapshot[Key] } = pending
       ? { slot, original, current, recordId: record.recordId ?? this.#nextRecordId++ }
@@ -124,13 +126,18 @@ export class RowStore {
     if (sent !== undefined) stored.sent = sent
     if (pending && error) stored.error = error
 
-    if (!pending && current === null && slot >= this.base.rowCount) this.#records.delete(slot)
-    else this.#records.set(slot, stored)
-    if (pending) this.#pending.add(slot)
-    else this.#pending.delete(slot)
-    if (stored.error) this.#failed.add(slot)
-    else this.#failed.delete(slot)
+    const kept = pending || current !== null || slot < this.base.rowCount ? stored : undefined
+    this.#count(this.#records.get(slot), -1)
+    this.#count(kept, 1)
+    this.#records.set(slot, kept)
     this.#order.setHidden(slot, current === null)
     return stored
+  }
+
+  #count(record: RowSnapshot | undefined, step: 1 | -1): void {
+    if (!record) return
+    if (isPending(record)) this.#pendingCount += step
+    else this.#settledCount += step
+    if (record.error) this.#failedCount += step
   }
 }

@@ -16,7 +16,8 @@ export class SortedSlots {
   add(slot: number): void {
     const index = this.#runFor(slot)
     const run = this.#runs[index]!
-    const at = countBelow(run.length, (each) => run[each]! < slot)
+    const isLast = run.at(-1)! < slot
+    const at = isLast ? run.length : countBelow(run.length, (each) => run[each]! < slot)
     if (at === run.length) run.push(slot)
     else if (run[at] !== slot) run.splice(at, 0, slot)
     if (run.length > LONGEST_RUN) this.#runs.splice(index + 1, 0, run.splice(LONGEST_RUN / 2))

@@ -1,5 +1,5 @@
 import { ValiseError, type Batch, type Delta } from '@valise/protocol'
-import { conformDelta } from '@valise/protocol/internal'
+import { conformDelta, withSides } from '@valise/protocol/internal'
 import { applyAnswer } from '../changes/apply-answer.js'
 import { buildDelta } from '../changes/build-delta.js'
 import { change } from '../operation.js'
@@ -100,11 +100,7 @@ function changesFor(
   const knowsAll = known.every(Boolean)
   const only = <T>(values: readonly T[]): readonly T[] =>
     knowsAll ? values : values.filter((_, at) => known[at])
-  const changes = delta.changes.map((each) => ({
-    ...each,
-    oldValues: [],
-    newValues: only(each.newValues),
-  }))
+  const changes = delta.changes.map((each) => withSides(each, [], only(each.newValues)))
   const conformed = conformDelta({ ...delta, fields: only(delta.fields), changes }, stored)
   return new Map(conformed.changes.map((each) => [each.recordId, each]))
 }

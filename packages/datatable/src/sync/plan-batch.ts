@@ -29,7 +29,8 @@ export function planBatch(cores: readonly TableCore[], options: PlanOptions): Ba
   const { limit = Infinity } = options
   const family = withSiblings([...cores, ...options.others])
   followReplacedKeys(family)
-  const all = family.flatMap((core) => core.store.pending().map((record) => ({ core, record })))
+  const all: PendingRow[] = []
+  for (const core of family) for (const record of core.store.pending()) all.push({ core, record })
   const hasFailed = ({ error }: RowSnapshot): boolean =>
     error !== undefined && (!options.retryFailed || error.code === 'unconfirmed')
   const behind = all.filter(({ core, record }) => !cores.includes(core) || hasFailed(record))
@@ -40,9 +41,9 @@ export function planBatch(cores: readonly TableCore[], options: PlanOptions): Ba
   return {
     ready: ready.length > limit ? firstOf(family, ready, limit) : ready,
     failed: asked.filter(({ record }) => hasFailed(record)),
-    held: candidates.flatMap((row) =>
-      masters.has(row) ? [{ ...row, master: masters.get(row)! }] : [],
-    ),
+    held: candidates
+      .filter((row) => masters.has(row))
+      .map((row) => ({ ...row, master: masters.get(row)! })),
   }
 }
 

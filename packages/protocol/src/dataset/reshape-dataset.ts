@@ -1,6 +1,6 @@
 import { fieldPosition, type Field } from '../schema/field.js'
 import type { Value } from '../values/value.js'
-import { decodeValue } from '../values/value-text.js'
+import { decoderFor } from '../values/value-text.js'
 import { buildColumn } from './column.js'
 import { Dataset } from './dataset.js'
 
@@ -58,9 +58,9 @@ export function conformDataset(dataset: Dataset, fields: readonly Field[]): Data
   const columns = fields.map((field) => {
     const position = fieldPosition(dataset.name, dataset.fields, field.name)
     const column = dataset.columns[position]!
-    return sameForm(dataset.fields[position]!, field)
-      ? column
-      : buildColumn(field, dataset.rowCount, (row) => decodeValue(field, column.get(row)))
+    if (sameForm(dataset.fields[position]!, field)) return column
+    const decode = decoderFor(field)
+    return buildColumn(field, dataset.rowCount, (row) => decode(column.get(row)))
   })
   return Dataset.fromColumns(dataset.name, fields, columns, dataset.rowCount)
 }

@@ -1,8 +1,8 @@
 import { sameForm } from '../dataset/reshape-dataset.js'
 import { ValiseError } from '../errors/valise-error.js'
 import { fieldPosition, type Field } from '../schema/field.js'
-import { sameValue } from '../values/value.js'
-import { decodeValue } from '../values/value-text.js'
+import { sameValue, type Value } from '../values/value.js'
+import { decoderFor } from '../values/value-text.js'
 import type { ChangeValues, Delta, DeltaChange } from './delta.js'
 
 /**
@@ -21,24 +21,48 @@ export function conformDelta(delta: Delta, fields: readonly Field[]): Delta {
     }
     sources[position] = source
   }
-  const ready = fields.map((field, position) => {
+  const decoders = fields.map((field, position) => {
     const source = delta.fields[sources[position]!]
-    return source !== undefined && sameForm(source, field)
+    return source && !sameForm(source, field) ? decoderFor(field) : undefined
   })
-  const conform = (values: ChangeValues, like?: ChangeValues, known?: ChangeValues): ChangeValues =>
-    fields.map((field, position) => {
+  const nothing = noValues(fields.length)
+  const conform = (values: ChangeValues, like: ChangeValues, known: ChangeValues): ChangeValues => {
+    let conformed: (Value | undefined)[] | undefined
+    for (let position = 0; position < sources.length; position++) {
       const source = sources[position]!
       const value = source < 0 ? undefined : values[source]
-      if (value === undefined || ready[position]) return value
+      if (value === undefined) continue
+      const decode = decoders[position]
+      conformed ??= nothing.slice()
       // Most of an update's new values are its old ones, which have just been decoded.
-      return known && Object.is(value, like?.[source]) ? known[position] : decodeValue(field, value)
-    })
+      conformed[position] = !decode
+        ? value
+        : Object.is(value, like[source])
+          ? known[position]
+          : decode(value)
+    }
+    return conformed ?? nothing
+  }
   const changes = delta.changes.map((change) => {
-    const oldValues = conform(change.oldValues)
-    const newValues = conform(change.newValues, change.oldValues, oldValues)
-    return { ...change, oldValues, newValues }
+    const oldValues = conform(change.oldValues, [], [])
+    return withSides(change, oldValues, conform(change.newValues, change.oldValues, oldValues))
   })
   return { ...delta, fields, changes }
+}
+
+/** A side that carries no value. Like any side, it may be shared and is never edited. */
+export function noValues(fieldCount: number): ChangeValues {
+  return new Array<undefined>(fieldCount).fill(undefined)
+}
+
+/** The change with other values. Spreading would take several times as long. */
+export function withSides(
+  { type, recordId, status, message, failure }: DeltaChange,
+  oldValues: ChangeValues,
+  newValues: ChangeValues,
+): DeltaChange {
+  const change = { type, recordId, status, message, oldValues, newValues }
+  return failure ? { ...change, failure } : change
 }
 
 /** Whether an update gives the field at this position another value. */
@@ -56,7 +80,7 @@ export function reduceDelta(delta: Delta): Delta {
     if (change.type !== 'update' || change.status !== 'pending') return change
     const reduce = (values: ChangeValues): ChangeValues =>
       values.map((value, at) => (isKey[at] || changesField(change, at) ? value : undefined))
-    return { ...change, oldValues: reduce(change.oldValues), newValues: reduce(change.newValues) }
+    return withSides(change, reduce(change.oldValues), reduce(change.newValues))
   })
   return { ...delta, reduced: true, changes }
 }

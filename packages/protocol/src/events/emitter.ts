@@ -1,3 +1,5 @@
+const NONE: readonly never[] = []
+
 /** A typed list of handlers. `Events` maps each event's name to the object its handlers get. */
 export class Emitter<Events> {
   // Lists are replaced, never edited, so a handler may subscribe or unsubscribe during an event.
@@ -37,6 +39,6 @@ export class Emitter<Events> {
 
   #list<Name extends keyof Events>(name: Name): readonly ((event: Events[Name]) => unknown)[] {
     // `on` files each handler under the name whose event it takes.
-    return (this.#handlers.get(name) ?? []) as readonly ((event: Events[Name]) => unknown)[]
+    return (this.#handlers.get(name) ?? NONE) as readonly ((event: Events[Name]) => unknown)[]
   }
 }

@@ -9,10 +9,13 @@ import {
   inUtc,
   isPlainDateTime,
   parseDateTime,
+  type DateTimeForm,
 } from './date-time.js'
 import { parseDecimal, withPlaces } from './decimal.js'
 import { shortestSingle } from './single-float.js'
 import type { Value } from './value.js'
+
+export type Coercer = (input: unknown) => Value
 
 const GUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/
 
@@ -21,13 +24,12 @@ const GUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/
  * rounds. The field's size, scale and choices are for `checkValue`.
  */
 export function coerceValue(field: Field, input: unknown): Value {
-  return input === null ? null : coercers[dataTypes[field.dataType].kind](field, input)
+  return coercerFor(field)(input)
 }
 
 /** `coerceValue` for one field, to make once before a loop. */
-export function coercerFor(field: Field): (input: unknown) => Value {
-  const coerce = coercers[dataTypes[field.dataType].kind]
-  return (input) => (input === null ? null : coerce(field, input))
+export function coercerFor(field: Field): Coercer {
+  return coercers[dataTypes[field.dataType].kind](field)
 }
 
 /** The error for a value that a field cannot take. `wanted` completes "It takes …". */
@@ -38,26 +40,72 @@ export function invalidValue(field: Field, input: unknown, wanted: string): Vali
   return new ValiseError('invalid-value', message, field.name === '' ? {} : { field: field.name })
 }
 
-const coercers: Record<ValueKind, (field: Field, input: unknown) => Value> = {
-  integer: (field, input) => Number(wholeNumber(field, input)) + 0,
-  bigint: (field, input) => BigInt(wholeNumber(field, input)),
-  float,
-  decimal,
-  dateTime,
-  boolean(field, input) {
-    if (typeof input === 'boolean') return input
+const coercers: Record<ValueKind, (field: Field) => Coercer> = {
+  integer(field) {
+    const { range } = dataTypes[field.dataType]
+    const least = Number(range![0])
+    const most = Number(range![1])
+    return (input) => {
+      if (input === null) return null
+      const whole = typeof input === 'bigint' ? Number(input) : input
+      const fits = typeof whole === 'number' && whole >= least && whole <= most
+      // Adding zero turns -0 into 0.
+      if (fits && Number.isInteger(whole)) return whole + 0
+      throw invalidValue(field, input, `a whole number from ${least} to ${most}`)
+    }
+  },
+  bigint(field) {
+    const { range } = dataTypes[field.dataType]
+    const least = BigInt(range![0])
+    const most = BigInt(range![1])
+    return (input) => {
+      if (input === null) return null
+      const whole = typeof input === 'number' && Number.isSafeInteger(input) ? BigInt(input) : input
+      if (typeof whole === 'bigint' && whole >= least && whole <= most) return whole
+      throw invalidValue(field, input, `a bigint or a safe integer from ${least} to ${most}`)
+    }
+  },
+  float: (field) => (input) => {
+    if (input === null) return null
+    if (typeof input !== 'number') throw invalidValue(field, input, 'a number')
+    if (field.dataType === 'Float') return input
+    const nearest = shortestSingle(input)
+    if (nearest === input || Object.is(Math.fround(input), input)) return nearest
+    throw invalidValue(field, input, `a 32-bit float; the nearest is ${nearest} (see Math.fround)`)
+  },
+  decimal(field) {
+    const scale = scaleOf(field)
+    return (input) => {
+      if (input === null) return null
+      const text = typeof input === 'number' || typeof input === 'bigint' ? String(input) : input
+      const parsed = typeof text === 'string' ? parseDecimal(text) : undefined
+      if (parsed === undefined) throw invalidValue(field, input, "a decimal such as '12.50'")
+      return scale === undefined ? parsed : withPlaces(parsed, Math.max(scale, 0))
+    }
+  },
+  dateTime(field) {
+    const form = dateTimeForm(field)
+    return (input) =>
+      input === null || (typeof input === 'string' && isPlainDateTime(input, form))
+        ? input
+        : respelt(field, input, form)
+  },
+  boolean: (field) => (input) => {
+    if (input === null || typeof input === 'boolean') return input
     throw invalidValue(field, input, 'true or false')
   },
-  text(field, input) {
-    if (typeof input === 'string') return input
+  text: (field) => (input) => {
+    if (input === null || typeof input === 'string') return input
     throw invalidValue(field, input, 'a string')
   },
-  guid(field, input) {
+  guid: (field) => (input) => {
+    if (input === null) return null
     const guid = typeof input === 'string' ? input.replace(/^\{(.*)\}$/, '$1').toLowerCase() : ''
     if (GUID.test(guid)) return guid
     throw invalidValue(field, input, 'a GUID of 8-4-4-4-12 hexadecimal digits')
   },
-  bytes(field, input) {
+  bytes: (field) => (input) => {
+    if (input === null) return null
     // A copy, so that the caller cannot change the cell afterwards.
     if (input instanceof Uint8Array) return new Uint8Array(input)
     if (input instanceof ArrayBuffer) return new Uint8Array(input.slice(0))
@@ -65,42 +113,13 @@ const coercers: Record<ValueKind, (field: Field, input: unknown) => Value> = {
   },
 }
 
-function wholeNumber(field: Field, input: unknown): number | bigint {
-  const { kind, range } = dataTypes[field.dataType]
-  const least = range![0]
-  const most = range![1]
-  const exact =
-    typeof input === 'bigint' || (typeof input === 'number' && Number.isSafeInteger(input))
-  if (exact && input >= least && input <= most) return input
-  const what = kind === 'bigint' ? 'a bigint or a safe integer' : 'a whole number'
-  throw invalidValue(field, input, `${what} from ${least} to ${most}`)
-}
-
-function float(field: Field, input: unknown): number {
-  if (typeof input !== 'number') throw invalidValue(field, input, 'a number')
-  if (field.dataType === 'Float') return input
-  const nearest = shortestSingle(input)
-  if (nearest === input || Object.is(Math.fround(input), input)) return nearest
-  throw invalidValue(field, input, `a 32-bit float; the nearest is ${nearest} (see Math.fround)`)
-}
-
-function decimal(field: Field, input: unknown): string {
-  const readable =
-    typeof input === 'string' || typeof input === 'number' || typeof input === 'bigint'
-  const parsed = readable ? parseDecimal(String(input)) : undefined
-  if (parsed === undefined) throw invalidValue(field, input, "a decimal such as '12.50'")
-  const scale = scaleOf(field)
-  return scale === undefined ? parsed : withPlaces(parsed, Math.max(scale, 0))
-}
-
 /** The number of places that every value of a decimal field has, if that is fixed. */
 export function scaleOf(field: Field): number | undefined {
   return field.scale ?? (field.dataType === 'Currency' ? 4 : undefined)
 }
 
-function dateTime(field: Field, input: unknown): string {
-  const form = dateTimeForm(field)
-  if (typeof input === 'string' && isPlainDateTime(input, form)) return input
+/** The canonical text of a `Date`, or of a date-time that is written in some other way. */
+function respelt(field: Field, input: unknown, form: DateTimeForm): string {
   const parts =
     input instanceof Date && !Number.isNaN(input.getTime())
       ? dateTimeOfDate(form === 'date' ? asCalendarDay(input) : input)

@@ -1,3 +1,4 @@
+const POINT = 46
 const CANONICAL = /^(?:0|[1-9]\d*)(?:\.\d+)?$|^-(?:[1-9]\d*(?:\.\d+)?|0\.0*[1-9]\d*)$/
 const WRITTEN = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,6}))?$/
 /** PostgreSQL's limits for the digits before and after the point. */
@@ -36,8 +37,11 @@ export function parseDecimal(text: string): string | undefined {
 
 /** The number of digits after the point. */
 export function decimalPlaces(decimal: string): number {
-  const point = decimal.indexOf('.')
-  return point < 0 ? 0 : decimal.length - point - 1
+  // From the end, where the point nearly always is.
+  for (let at = decimal.length - 1; at > 0; at--) {
+    if (decimal.charCodeAt(at) === POINT) return decimal.length - at - 1
+  }
+  return 0
 }
 
 /** Adds or drops trailing zeros to come as near `places` as the same number allows. */

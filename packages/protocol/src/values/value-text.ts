@@ -1,6 +1,6 @@
 import type { Field } from '../schema/field.js'
 import { fromBase64, toBase64 } from './base64.js'
-import { coerceValue, invalidValue } from './coerce-value.js'
+import { coercerFor, coerceValue, invalidValue, type Coercer } from './coerce-value.js'
 import { dataTypes } from './data-type.js'
 import { dateTimeForm, formatDateTime, inUtc, isPlainDateTime, parseDateTime } from './date-time.js'
 import type { Value } from './value.js'
@@ -18,8 +18,9 @@ const BOOLEANS = new Map([
 
 /** A value as text that `decodeValue` reads back exactly. Bytes become Base64. */
 export function valueToText(value: NonNullable<Value>): string {
-  if (value instanceof Uint8Array) return toBase64(value)
-  return Object.is(value, -0) ? '-0' : String(value)
+  if (typeof value === 'string') return value
+  if (typeof value === 'object') return toBase64(value)
+  return Object.is(value, -0) ? '-0' : `${value}`
 }
 
 /** A value as JSON that `decodeValue` reads back exactly: text where JSON has no such value. */
@@ -35,6 +36,19 @@ export function valueToJson(value: Value): null | boolean | number | string {
  */
 export function decodeValue(field: Field, input: unknown): Value {
   return coerceValue(field, typeof input === 'string' ? fromText(field, input) : input)
+}
+
+/** `decodeValue` for one field, to make once before a loop. */
+export function decoderFor(field: Field): Coercer {
+  const coerce = coercerFor(field)
+  const { kind } = dataTypes[field.dataType]
+  if (kind === 'text') return coerce
+  const isInstant = kind === 'dateTime' && dateTimeForm(field) === 'timestamptz'
+  return (input) => {
+    if (typeof input !== 'string') return coerce(input)
+    if (isInstant && isPlainDateTime(input, 'timestamp')) return `${input}Z`
+    return coerce(fromText(field, input))
+  }
 }
 
 /** Whether the number neither overflows to infinity nor vanishes to zero. */

@@ -1,5 +1,5 @@
 import { ValiseError } from '@valise/protocol'
-import { checkOptionNames } from '@valise/streamer/internal'
+import { checkOptionNames } from '@valise/protocol/internal'
 import type { JWTPayload, JWTVerifyGetKey, JWTVerifyOptions, KeyInput } from 'jose'
 import { errors, jwtVerify } from 'jose'
 import type { Identity, Session } from './session.js'

@@ -1,5 +1,5 @@
 import { ValiseError, type Schema } from '@valise/protocol'
-import { checkOptionNames } from '@valise/streamer/internal'
+import { checkOptionNames } from '@valise/protocol/internal'
 import type { AccessPolicy, Grants } from './access-policy.js'
 import type { Identity } from './session.js'
 

@@ -35,7 +35,7 @@ export function originCheck(options: OriginOptions): (request: Request) => void 
   }
 }
 
-/** The allowed origins, spelled as a browser sends them. Throws `invalid-options`. */
+/** The allowed origins, spelled as a browser sends them. Throws `invalid-option`. */
 export function allowedOrigins({ allowedOrigins }: OriginOptions): string[] | '*' | undefined {
   if (allowedOrigins === undefined || allowedOrigins === '*') return allowedOrigins
   if (allowedOrigins.includes('*')) return '*'

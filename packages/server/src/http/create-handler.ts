@@ -1,4 +1,5 @@
 import { ValiseError } from '@valise/protocol'
+import { checkOptionNames } from '@valise/protocol/internal'
 import type { DataStreamer } from '@valise/streamer'
 import { Hono, type Context } from 'hono'
 import { cors } from 'hono/cors'
@@ -32,6 +33,15 @@ export interface HandlerOptions extends OriginOptions {
   readonly keepAliveMs?: number
 }
 
+const OPTIONS: readonly (keyof HandlerOptions)[] = [
+  'allowedHosts',
+  'allowedOrigins',
+  'basePath',
+  'routes',
+  'streamers',
+  'keepAliveMs',
+]
+
 type Env = { Variables: { userId?: string; code?: string } }
 
 /** The service's HTTP routes as one function, which any framework can mount. It never rejects. */
@@ -39,6 +49,7 @@ export function createHandler<S extends Identity>(
   service: DataService<S>,
   options: HandlerOptions = {},
 ): Handler {
+  checkOptionNames(options, OPTIONS)
   const { basePath = '/', keepAliveMs = 15_000 } = options
   const formats = new PacketFormats(service.limits.maxBodyBytes, options.streamers)
   const app = new Hono<Env>()

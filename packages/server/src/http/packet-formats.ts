@@ -8,10 +8,12 @@ import { preferred } from './preferred.js'
 /** Chooses a fresh streamer for each request and reply. */
 export class PacketFormats {
   readonly #streamers = new Map<string, DataStreamer>()
+  readonly #ownTypes: readonly string[]
 
   /** Each of `streamers` takes the place of the standard one for its media type, or adds one. */
   constructor(maxBodyBytes: number, streamers: readonly DataStreamer[] = []) {
-    const xml = new XmlDataStreamer({ maxInflatedSize: maxBodyBytes })
+    this.#ownTypes = streamers.map(({ contentType }) => mediaType(contentType))
+    const xml = new XmlDataStreamer({ maxInflatedBytes: maxBodyBytes })
     const standard = [new JsonDataStreamer(), new Bin2DataStreamer(), xml]
     for (const streamer of [...standard, ...streamers]) {
       this.#streamers.set(mediaType(streamer.contentType), streamer)
@@ -33,6 +35,11 @@ export class PacketFormats {
     const type = preferred(request.headers.get('accept') || '*/*', offers)
     if (type !== undefined) return this.#streamers.get(type)!.clone()
     throw new ValiseError('not-acceptable', `Accept must allow one of ${this.#list}.`)
+  }
+
+  /** Whether the streamer is not one that the application gave. */
+  isStandard({ contentType }: DataStreamer): boolean {
+    return !this.#ownTypes.includes(mediaType(contentType))
   }
 
   get #list(): string {

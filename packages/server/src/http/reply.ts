@@ -4,7 +4,8 @@ import { BLOCK_BYTES, gzipInBlocks } from './gzip-in-blocks.js'
 import { preferred } from './preferred.js'
 
 const compress = promisify(gzip)
-const SMALLEST_WORTH_COMPRESSING = 1024
+/** A smaller reply goes in TCP's first window anyway, and setting zlib up costs more than it saves. */
+const SMALLEST_WORTH_COMPRESSING = 8192
 
 /** A response with this body, compressed if the caller takes gzip and it is worth it. */
 export async function reply(

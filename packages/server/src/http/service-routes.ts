@@ -46,12 +46,12 @@ export const serviceRoutes: Readonly<Record<string, Route>> = {
   async 'POST /updates'(exchange) {
     const { request, transport } = exchange
     const id = request.headers.get('idempotency-key') ?? undefined
-    const { batch, writer } = await receiveBatch(exchange).catch(async (error: unknown) => {
+    const { batch, brief, writer } = await receiveBatch(exchange).catch(async (error: unknown) => {
       // A body that broke off says nothing about the batch, which is worth sending again.
       const refused = error instanceof ValiseError && error.code !== 'incomplete-body'
       throw refused ? await transport.refuseBatch(id, error) : error
     })
-    const deltas = await transport.updateData({ id, ...batch })
+    const deltas = await transport.updateData({ id, ...batch }, { brief })
     writer.initializeWrite()
     for (const delta of deltas) writer.writeDelta(delta)
     const failures = failuresDataset(deltas)
@@ -92,13 +92,20 @@ async function receiveBatch<S extends Identity>({
   query,
   service,
   formats,
-}: Exchange<S>): Promise<{ batch: Batch; writer: DataStreamer }> {
-  const onError = query.get('onError') ?? 'halt'
-  if (onError !== 'halt' && onError !== 'continue') {
-    throw new ValiseError('invalid-request', '"onError" must be "halt" or "continue".')
-  }
+}: Exchange<S>): Promise<{ batch: Batch; brief: boolean; writer: DataStreamer }> {
+  const onError = choice(query, 'onError', ['halt', 'continue'])
+  const wantsBrief = choice(query, 'reply', ['full', 'brief']) === 'brief'
   const reader = formats.reader(request)
   const writer = formats.writer(request, reader)
   const deltas = await readDeltas(request, reader, service)
-  return { batch: { deltas, onError }, writer }
+  // An application's streamer may change values as it reads, and the sender has to hear of that.
+  const brief = wantsBrief && formats.isStandard(reader) && formats.isStandard(writer)
+  return { batch: { deltas, onError }, brief, writer }
+}
+
+/** An option of the query string. The first choice is the default. */
+function choice<const T extends string>(query: URLSearchParams, name: string, choices: T[]): T {
+  const chosen = choices.find((each) => each === (query.get(name) ?? choices[0]))
+  if (chosen !== undefined) return chosen
+  throw new ValiseError('invalid-request', `"${name}" must be "${choices.join('" or "')}".`)
 }

@@ -1,5 +1,5 @@
 import { ValiseError, type Schema, type TableSchema } from '@valise/protocol'
-import { checkOptionNames } from '@valise/streamer/internal'
+import { checkOptionNames } from '@valise/protocol/internal'
 import type { Kysely } from 'kysely'
 import { databaseUnavailable } from '../database/database-unavailable.js'
 import { describeRelationships } from './describe-relationships.js'

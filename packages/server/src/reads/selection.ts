@@ -1,4 +1,4 @@
-import { castValue, selectValue, writeValue } from '@valise/business-processor/internal'
+import { castValue, selectValue, writeArray } from '@valise/business-processor/internal'
 import { ValiseError, type Field, type TableQuery, type Value } from '@valise/protocol'
 import { fieldPosition } from '@valise/protocol/internal'
 import { sql, type Expression, type RawBuilder } from 'kysely'
@@ -84,9 +84,7 @@ export class Selection {
 
   #hasKeyAmong(keys: readonly (readonly Value[])[]): RawBuilder<unknown> {
     const fields = this.keyFields
-    const arrays = fields.map(
-      (field, at) => sql`${keys.map((key) => writeValue(field, key[at]!))}::text[]`,
-    )
+    const arrays = fields.map((_, at) => sql`${writeArray(keys.map((key) => key[at]!))}::text[]`)
     const names = fields.map((_, at) => sql.id(`k${at}`))
     const values = fields.map((field, at) => castValue(field, names[at]!))
     return sql`(${sql.join(fields.map((field) => this.#column(field)))}) in

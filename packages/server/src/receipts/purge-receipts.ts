@@ -1,5 +1,6 @@
 import { isDatabaseError } from '@valise/business-processor/internal'
 import { ValiseError } from '@valise/protocol'
+import { checkOptionNames } from '@valise/protocol/internal'
 import { sql, type Kysely } from 'kysely'
 import type { ReceiptOptions, UpdateContext } from '../updates/update-context.js'
 
@@ -10,7 +11,9 @@ const PAUSE_MS = 10 * 60_000
 const due = new WeakMap<object, number>()
 
 /** Throws `invalid-option` unless it is a positive number. */
-export function retentionOf({ retentionDays = 30 }: ReceiptOptions = {}): number {
+export function retentionOf(options: ReceiptOptions = {}): number {
+  checkOptionNames(options, ['retentionDays'])
+  const { retentionDays = 30 } = options
   if (retentionDays > 0 && retentionDays <= 1e6) return retentionDays
   const message = `retentionDays must be above 0 and at most 1,000,000, not ${retentionDays}.`
   throw new ValiseError('invalid-option', message)

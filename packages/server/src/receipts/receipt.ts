@@ -22,14 +22,13 @@ const UNUSABLE = ['42501', '42703']
 export async function claimReceipt(
   transaction: Kysely<unknown>,
   { userId, batchId }: ReceiptKey,
-  hash: string,
   alongside: Expression<unknown> = sql`null`,
 ): Promise<TextRow> {
   try {
     const { rows } = await sql<TextRow>`
       with claim as (
         insert into valise.receipts (user_id, batch_id, version, payload_hash)
-        values (${userId}, ${batchId}, ${RECEIPT_VERSION}, ${hash})
+        values (${userId}, ${batchId}, ${RECEIPT_VERSION}, '')
         on conflict do nothing returning 'yes'::text)
       select ${alongside}, (select * from claim) as claimed`.execute(transaction.withoutPlugins())
     return rows[0]!
@@ -42,10 +41,11 @@ export async function claimReceipt(
 export async function storeReply(
   transaction: Kysely<unknown>,
   { userId, batchId }: ReceiptKey,
+  hash: string,
   reply: readonly Delta[],
 ): Promise<void> {
   try {
-    await sql`update valise.receipts set reply = ${replyToText(reply)}
+    await sql`update valise.receipts set payload_hash = ${hash}, reply = ${replyToText(reply)}
       where user_id = ${userId} and batch_id = ${batchId}`.execute(transaction.withoutPlugins())
   } catch (error) {
     throw explained(error)

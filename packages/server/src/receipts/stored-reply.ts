@@ -2,6 +2,7 @@ import type {
   ChangeFailure,
   ChangeStatus,
   ChangeType,
+  ChangeValues,
   Delta,
   DeltaChange,
   Field,
@@ -14,6 +15,7 @@ import { decodeValue, valueToJson } from '@valise/protocol/internal'
 /** A value as `valueToJson` gives it; `[]` if not carried; `{}` for an old one equal to the new. */
 type StoredValue = null | boolean | number | string | object
 
+/** Either side may stop short, where the rest is not carried. */
 type StoredChange = [
   type: ChangeType,
   recordId: number,
@@ -53,12 +55,18 @@ export function replyFromText(text: string): Delta[] {
 
 function storeChange(change: DeltaChange): StoredChange {
   const { type, recordId, status, message, oldValues, newValues, failure } = change
-  const olds = oldValues.map((old, at) =>
-    Object.is(old, newValues[at]) ? AS_NEW : storeValue(old),
+  const olds = carried(oldValues).map((old, at) =>
+    old !== undefined && Object.is(old, newValues[at]) ? AS_NEW : storeValue(old),
   )
-  const stored: StoredChange = [type, recordId, status, message, olds, newValues.map(storeValue)]
+  const news = carried(newValues).map(storeValue)
+  const stored: StoredChange = [type, recordId, status, message, olds, news]
   if (failure) stored.push(failure)
   return stored
+}
+
+/** The values up to the last that is carried. */
+function carried(values: ChangeValues): ChangeValues {
+  return values.slice(0, values.findLastIndex((value) => value !== undefined) + 1)
 }
 
 function storeValue(value: Value | undefined): StoredValue {
@@ -67,10 +75,12 @@ function storeValue(value: Value | undefined): StoredValue {
 
 function restoreChange(fields: readonly Field[], stored: StoredChange): DeltaChange {
   const [type, recordId, status, message, olds, news, failure] = stored
-  const restore = (value: StoredValue, at: number): Value | undefined => {
+  const restore = (side: readonly StoredValue[], at: number): Value | undefined => {
+    const value = at < side.length ? side[at] : NOT_CARRIED
     if (value === null || typeof value !== 'object') return decodeValue(fields[at]!, value)
-    return Array.isArray(value) ? undefined : restore(news[at]!, at)
+    return Array.isArray(value) ? undefined : restore(news, at)
   }
-  const [oldValues, newValues] = [olds.map(restore), news.map(restore)]
+  const oldValues = fields.map((_, at) => restore(olds, at))
+  const newValues = fields.map((_, at) => restore(news, at))
   return { type, recordId, status, message, oldValues, newValues, ...(failure && { failure }) }
 }

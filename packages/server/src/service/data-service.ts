@@ -1,6 +1,6 @@
 import { BusinessProcessor } from '@valise/business-processor'
 import { parseSchema, ValiseError, type Schema, type Transport } from '@valise/protocol'
-import { Emitter, tableNamed } from '@valise/protocol/internal'
+import { checkOptionNames, Emitter, tableNamed } from '@valise/protocol/internal'
 import { sql, type Kysely } from 'kysely'
 import type { AccessPolicy } from '../access/access-policy.js'
 import { parseLoginString } from '../access/parse-login-string.js'
@@ -20,7 +20,7 @@ import { jsonLogger, type Logger } from './logger.js'
 import { refusing } from './refusing.js'
 import { RunningCalls } from './running-calls.js'
 import type { ServiceEvents } from './service-events.js'
-import type { DataServiceOptions } from './service-options.js'
+import { SERVICE_OPTIONS, type DataServiceOptions } from './service-options.js'
 import { ServiceTransport } from './service-transport.js'
 
 /**
@@ -49,6 +49,8 @@ export class DataService<S extends Identity = Session> {
       const message = 'A DataService needs "db": a Kysely instance, such as connect(url) returns.'
       throw new ValiseError('invalid-option', message)
     }
+    // A subclass may have options of its own.
+    if (new.target === DataService) checkOptionNames(options, SERVICE_OPTIONS)
     // Valise's statements name no table's type, so they run on a Kysely of any.
     this.#db = options.db as Kysely<unknown>
     this.#options = options

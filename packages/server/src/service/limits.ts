@@ -28,7 +28,7 @@ const defaults: Limits = {
   statementTimeoutMs: 30_000,
 }
 
-/** The defaults under the given limits. Throws `invalid-options`. */
+/** The defaults under the given limits. Throws `invalid-option`. */
 export function resolveLimits(given: Partial<Limits> = {}): Limits {
   const entries = Object.entries(given).filter(([, value]) => value !== undefined)
   for (const [name, value] of entries) {

@@ -30,3 +30,15 @@ export interface DataServiceOptions<S extends Identity = Session> {
   /** `false` keeps no receipts, so that a batch which is sent again is applied again. */
   readonly receipts?: ReceiptOptions | false
 }
+
+export const SERVICE_OPTIONS: readonly (keyof DataServiceOptions)[] = [
+  'db',
+  'schema',
+  'access',
+  'processors',
+  'limits',
+  'ruleLimits',
+  'logger',
+  'isolationLevel',
+  'receipts',
+]

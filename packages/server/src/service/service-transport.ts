@@ -15,7 +15,7 @@ import type { ChangeHints } from '../changes/change-hints.js'
 import { executeCommand } from '../commands/execute-command.js'
 import { readTables } from '../reads/read-tables.js'
 import { TableCollector, type TableSink } from '../reads/table-sink.js'
-import { applyBatch } from '../updates/apply-batch.js'
+import { applyBatch, type BatchOptions } from '../updates/apply-batch.js'
 import { refuseBatch } from '../updates/refuse-batch.js'
 import type { UpdateOptions } from '../updates/update-context.js'
 import type { Call } from './call.js'
@@ -62,8 +62,9 @@ export class ServiceTransport<S> implements Transport {
     return this.#run(options, (call) => readTables(call, requests, sink))
   }
 
-  updateData(batch: Batch, options?: CallOptions): Promise<Delta[]> {
-    return this.#run(options, (call) => applyBatch(call, batch, this.#updateOptions))
+  updateData(batch: Batch, options?: CallOptions & Pick<BatchOptions, 'brief'>): Promise<Delta[]> {
+    const batchOptions = { ...this.#updateOptions, brief: options?.brief }
+    return this.#run(options, (call) => applyBatch(call, batch, batchOptions))
   }
 
   /** The error for a batch that could not be read, which says so if it was never applied. */

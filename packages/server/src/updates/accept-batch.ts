@@ -1,6 +1,6 @@
 import { acceptDelta } from '@valise/business-processor/internal'
 import { ValiseError, type Batch, type Delta } from '@valise/protocol'
-import { conformDelta, tableNamed } from '@valise/protocol/internal'
+import { conformDelta, notApplied, tableNamed } from '@valise/protocol/internal'
 import { readLeniently } from './read-leniently.js'
 import type { UpdateContext, UpdateOptions } from './update-context.js'
 
@@ -45,8 +45,4 @@ export function acceptBatch<Session>(
   } catch (error) {
     throw error instanceof ValiseError ? notApplied(error) : error
   }
-}
-
-export function notApplied({ code, message, details, cause }: ValiseError): ValiseError {
-  return new ValiseError(code, message, { ...details, cause, applied: false })
 }

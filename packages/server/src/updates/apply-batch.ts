@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import {
   openScope,
   UpdateRun,
@@ -13,13 +14,19 @@ import {
 } from '../receipts/create-receipts.js'
 import { payloadHash } from '../receipts/payload-hash.js'
 import { purgeIfDue, retentionOf } from '../receipts/purge-receipts.js'
-import { recordedReply, storeReply } from '../receipts/receipt.js'
+import { recordedReply, storeReply, type ReceiptKey } from '../receipts/receipt.js'
 import { acceptBatch, checkBatchId } from './accept-batch.js'
 import { announceChanges } from './announce-changes.js'
-import { asCaller, beginBatch, type Claim } from './begin-batch.js'
+import { asCaller, beginBatch } from './begin-batch.js'
+import { briefReply } from './brief-reply.js'
 import { contextOf, settingsFor } from './context-for.js'
 import type { TransactionEvents, UpdateContext, UpdateOptions } from './update-context.js'
 import { visibleReply } from './visible-reply.js'
+
+export interface BatchOptions extends UpdateOptions {
+  /** Answers with `briefReply`. */
+  readonly brief?: boolean
+}
 
 /**
  * Applies a batch in one transaction, and resolves with one delta for each one sent. A batch with
@@ -29,7 +36,7 @@ import { visibleReply } from './visible-reply.js'
 export async function applyBatch<Session>(
   context: UpdateContext<Session>,
   batch: Batch,
-  options: UpdateOptions = {},
+  options: BatchOptions = {},
 ): Promise<Delta[]> {
   checkBatchId(batch.id)
   return new BatchRun(context, batch, options).run()
@@ -41,17 +48,20 @@ class BatchRun<Session> {
   readonly #accept: () => Delta[]
   readonly #settings: ApplySettings
   readonly #updates: UpdateRun
-  readonly #claim: Claim | undefined
+  readonly #claim: ReceiptKey | undefined
   readonly #retentionDays: number
+  readonly #isBrief: boolean
   /** The current attempt's, once it has begun to apply changes. */
   #scope: Scope | undefined
   #committing = false
+  #hash: string | undefined
 
-  constructor(context: UpdateContext<Session>, batch: Batch, options: UpdateOptions) {
-    const { events, receipts, userId, schema } = context
+  constructor(context: UpdateContext<Session>, batch: Batch, options: BatchOptions) {
+    const { events, receipts, userId } = context
     let deltas: Delta[] | undefined
     this.#context = context
     this.#sent = batch.deltas
+    this.#isBrief = options.brief === true
     this.#accept = () => (deltas ??= acceptBatch(context, batch, options))
     this.#settings = {
       ...settingsFor(context),
@@ -64,7 +74,7 @@ class BatchRun<Session> {
     this.#updates = new UpdateRun(this.#settings)
     this.#retentionDays = retentionOf(receipts || {})
     if (receipts !== false && batch.id !== undefined) {
-      this.#claim = { userId, batchId: batch.id, hash: payloadHash(batch.deltas, schema) }
+      this.#claim = { userId, batchId: batch.id }
     }
   }
 
@@ -101,12 +111,17 @@ class BatchRun<Session> {
     this.#committing = false
     const beginning = await beginBatch(context, transaction, this.#sent, claim)
     if (claim && !beginning.fresh) {
-      const reply = await recordedReply(transaction, claim, claim.hash, this.#retentionDays)
+      const reply = await recordedReply(transaction, claim, this.#hashed(), this.#retentionDays)
       // The caller's rights may have narrowed since.
       return { reply: reply.map(visible), halted: false }
     }
 
     const deltas = this.#accept()
+    // Hashed while the database works on the first statement.
+    if (claim)
+      setImmediate()
+        .then(() => this.#hashed())
+        .catch(() => {})
     const { reply: whole, halted } = await asCaller(context, transaction, beginning, () => {
       this.#scope = openScope(this.#settings, transaction, {
         owned: true,
@@ -114,10 +129,14 @@ class BatchRun<Session> {
       })
       return this.#updates.attempt(this.#scope, deltas)
     })
-    const reply = whole.map(visible)
-    if (claim) await storeReply(transaction, claim, reply)
+    const reply = this.#isBrief ? whole.map(visible).map(briefReply) : whole.map(visible)
+    if (claim) await storeReply(transaction, claim, this.#hashed(), reply)
     this.#committing = true
     return { reply, halted }
+  }
+
+  #hashed(): string {
+    return (this.#hash ??= payloadHash(this.#sent, this.#context.schema))
   }
 
   async #afterCommit(): Promise<void> {

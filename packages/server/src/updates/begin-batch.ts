@@ -4,10 +4,6 @@ import { sql, type Transaction } from 'kysely'
 import { claimReceipt, type ReceiptKey, type TextRow } from '../receipts/receipt.js'
 import type { UpdateContext } from './update-context.js'
 
-export interface Claim extends ReceiptKey {
-  readonly hash: string
-}
-
 /** What a batch's first statement finds out. */
 export interface Beginning {
   /** `false` if the batch already has a receipt. */
@@ -22,7 +18,7 @@ export async function beginBatch<Session>(
   { limits, schema }: UpdateContext<Session>,
   transaction: Transaction<unknown>,
   deltas: readonly Delta[],
-  claim: Claim | undefined,
+  claim: ReceiptKey | undefined,
 ): Promise<Beginning> {
   const timeout = limits.statementTimeoutMs
   const list = sql.join([
@@ -33,7 +29,7 @@ export async function beginBatch<Session>(
     sql`${passiveTables(schema, deltas)} as passive, current_setting('role') as role`,
   ])
   const row = claim
-    ? await claimReceipt(transaction, claim, claim.hash, list)
+    ? await claimReceipt(transaction, claim, list)
     : (await sql<TextRow>`select ${list}`.execute(transaction.withoutPlugins())).rows[0]!
   return { fresh: row.claimed !== null, passive: row.passive === 'true', role: String(row.role) }
 }

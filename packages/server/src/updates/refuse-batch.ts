@@ -1,7 +1,8 @@
 import { ValiseError } from '@valise/protocol'
+import { notApplied } from '@valise/protocol/internal'
 import { NoReceiptsTable } from '../receipts/create-receipts.js'
 import { claimReceipt } from '../receipts/receipt.js'
-import { checkBatchId, notApplied } from './accept-batch.js'
+import { checkBatchId } from './accept-batch.js'
 import type { UpdateContext } from './update-context.js'
 
 const FREE = Symbol('free')
@@ -19,7 +20,7 @@ export async function refuseBatch<Session>(
   try {
     checkBatchId(id)
     await db.transaction().execute(async (transaction) => {
-      const { claimed } = await claimReceipt(transaction, { userId, batchId: id }, '')
+      const { claimed } = await claimReceipt(transaction, { userId, batchId: id })
       // Thrown so that the claim is rolled back.
       if (claimed) throw FREE
     })

@@ -19,8 +19,8 @@ export class ByteWriter {
   position = 0
   readonly #limit: number
 
-  constructor({ bufferSize = 256, maxPacketSize = MOST_BYTES } = {}) {
-    this.#limit = Math.min(maxPacketSize, MOST_BYTES)
+  constructor({ bufferSize = 256, maxPacketBytes = MOST_BYTES } = {}) {
+    this.#limit = Math.min(maxPacketBytes, MOST_BYTES)
     this.bytes = new Uint8Array(Math.min(bufferSize, this.#limit))
     this.view = new DataView(this.bytes.buffer)
   }
@@ -87,7 +87,7 @@ export class ByteWriter {
 
   /** A `str` in UTF-8. */
   text(text: string): void {
-    if (/[^\0-\x7F]/.test(text)) return this.str(new TextEncoder().encode(text))
+    if (text !== '' && /[^\0-\x7F]/.test(text)) return this.str(new TextEncoder().encode(text))
     this.i32(text.length)
     this.ascii(text)
   }

@@ -38,31 +38,52 @@ export function readDelta(
 
   const changeCount = input.count(CHANGE_HEAD_BYTES + 2 * Math.ceil(wires.length / 8))
   checkElementSize(name, wires.length, changeCount, maxCells)
+  const readSide = sideReader(input, name, wires)
   const changes: WireChange[] = []
   while (changes.length < changeCount) {
-    changes.push({
-      type: input.choice(CHANGE_TYPES, 'type of change'),
-      recordId: input.i32(),
-      status: input.choice(CHANGE_STATUSES, 'status of a change'),
-      message: input.text(),
-      oldValues: readSide(input, name, wires),
-      newValues: readSide(input, name, wires),
-    })
+    const type = input.choice(CHANGE_TYPES, 'type of change')
+    const recordId = input.i32()
+    const status = input.choice(CHANGE_STATUSES, 'status of a change')
+    const message = input.text()
+    changes.push({ type, recordId, status, message, oldValues: readSide(), newValues: readSide() })
   }
   input.finish()
   const fields = wires.map(({ field }) => field)
   return { name, fields, keyFields: names.slice(fields.length), reduced, changes }
 }
 
-/** Unlike a table's mask, a change's has a bit set for each value that is there. */
-function readSide(input: ByteReader, table: string, wires: readonly WireField[]): Value[] {
-  const mask = input.skip(Math.ceil(wires.length / 8))
-  return wires.map((wire, position) => {
-    if (((input.bytes[mask + (position >> 3)]! >> (position & 7)) & 1) === 0) return null
-    const { codec } = wire
-    const at = input.position
-    input.skip(codec.size === COUNTED ? input.i32() : codec.size)
-    if (codec.accepts?.(input.view, at) === false) throw unreadableValue(table, wire, at)
-    return codec.read(input.view, at)
-  })
+/**
+ * Reads one side of a change at each call. Unlike a table's mask, a change's has a bit set for each
+ * value that is there.
+ */
+function sideReader(input: ByteReader, table: string, wires: readonly WireField[]): () => Value[] {
+  const { bytes, view } = input
+  const maskBytes = Math.ceil(wires.length / 8)
+  const nulls = wires.map((): Value => null)
+  // An update repeats most of its old values, so each field's last text is used again if it fits.
+  const lastAt = new Int32Array(wires.length)
+  const last = nulls.slice()
+  return () => {
+    const mask = input.skip(maskBytes)
+    const values = nulls.slice()
+    for (let position = 0; position < wires.length; position++) {
+      if (((bytes[mask + (position >> 3)]! >> (position & 7)) & 1) === 0) continue
+      const { codec } = wires[position]!
+      const at = input.position
+      input.skip(codec.size === COUNTED ? input.i32() : codec.size)
+      const isText = typeof last[position] === 'string'
+      if (!isText || !sameBytes(bytes, lastAt[position]!, at, input.position - at)) {
+        if (codec.accepts?.(view, at) === false) throw unreadableValue(table, wires[position]!, at)
+        last[position] = codec.read(view, at)
+        lastAt[position] = at
+      }
+      values[position] = last[position]!
+    }
+    return values
+  }
+}
+
+function sameBytes(bytes: Uint8Array, a: number, b: number, length: number): boolean {
+  for (let at = 0; at < length; at++) if (bytes[a + at] !== bytes[b + at]) return false
+  return true
 }

@@ -51,9 +51,11 @@ function writeSide(
     for (let bit = 0; bit < 8; bit++) if (values[first + bit] != null) present |= 1 << bit
     output.u8(present)
   }
-  return values.every(
-    (value, at) => value === null || wires[at]!.codec.write(output, value) !== false,
-  )
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at]!
+    if (value !== null && wires[at]!.codec.write(output, value) === false) return false
+  }
+  return true
 }
 
 function* valuesAt(changes: readonly WireChange[], position: number): Iterable<Value> {

@@ -9,6 +9,8 @@ const END_OF_MICROS = 65_536
 /** Counting from 0000-03-01 puts leap days last in their year, which makes the calendar arithmetic. */
 const DAYS_SINCE_MARCH_0 = 693_899
 
+const START_OF_1900 = -2_208_988_800_000
+const END_OF_9999 = 253_402_300_800_000
 const DASH = 45
 const ZERO = 48
 const C = 67
@@ -55,6 +57,11 @@ export function textToDayNumber(text: string): number {
   // Dividing whole milliseconds once gives the same bits as .NET.
   if (fraction % 1000 === 0) return (day * DAY_MS + seconds * 1000 + fraction / 1000) / DAY_MS
   return day < END_OF_MICROS ? (day * DAY_MICROS + seconds * 1e6 + fraction) / DAY_MICROS : NaN
+}
+
+/** `textToDayNumber` for milliseconds since 1970. NaN outside the years 1900 to 9999. */
+export function timeToDayNumber(time: number): number {
+  return time >= START_OF_1900 && time < END_OF_9999 ? (time + DAYS_TO_1970 * DAY_MS) / DAY_MS : NaN
 }
 
 function pair(text: string, at: number): number {

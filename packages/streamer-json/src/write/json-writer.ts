@@ -12,7 +12,7 @@ export class JsonWriter implements PacketWriter {
   readonly #datasets: JsonList
   readonly #deltas: JsonList
 
-  constructor(limits: { readonly bufferSize: number; readonly maxPacketSize: number }) {
+  constructor(limits: { readonly bufferSize: number; readonly maxPacketBytes: number }) {
     this.#datasets = new JsonList(new TextOutput(limits), '{"datasets":[')
     this.#deltas = new JsonList(new TextOutput(limits), ',"deltas":[')
   }

@@ -16,7 +16,7 @@ export class BlobInflater {
     const inflater = new Inflate({ windowBits: 15, chunkSize: 2 ** 14 })
     inflater.onData = (chunk) => {
       if ((this.#size += chunk.length) > this.#limit) {
-        const fault = `has blobs that inflate to more than ${this.#limit} bytes. Raise the streamer's maxInflatedSize`
+        const fault = `has blobs that inflate to more than ${this.#limit} bytes. Raise the streamer's maxInflatedBytes`
         throw cell.fault(fault, 'limit-exceeded')
       }
       chunks.push(chunk)

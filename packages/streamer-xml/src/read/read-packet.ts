@@ -19,7 +19,7 @@ export async function readPacket(
     // The same rules hold for every document, however lenient the transform is.
     new XmlChecker(source).check()
     const result = await applyTransform('readXslt', settings.readXslt, source.text.trimStart())
-    checkPacketSize(result.length, settings.maxPacketSize)
+    checkPacketSize(result.length, settings.maxPacketBytes)
     source = new XmlSource(decode(result), 'The result of readXslt')
   }
   return outlinePacket(source).map((section) => new SectionReader(section, settings).element)

@@ -13,11 +13,11 @@ export class RowReader {
   readonly #positions: ReadonlyMap<string, number>
   readonly #blobs: BlobInflater
 
-  constructor(table: string, fields: readonly Field[], maxInflatedSize: number) {
+  constructor(table: string, fields: readonly Field[], maxInflatedBytes: number) {
     this.#table = table
     this.#fields = fields
     this.#positions = new Map(fields.map(({ name }, position) => [name, position]))
-    this.#blobs = new BlobInflater(maxInflatedSize)
+    this.#blobs = new BlobInflater(maxInflatedBytes)
   }
 
   /** A value for each field. One that has no element is NULL, as are all when there is no row. */

@@ -90,10 +90,10 @@ export class SectionReader {
   }
 
   #rowReader(fields: readonly Field[]): RowReader {
-    const { maxCells, maxInflatedSize } = this.#settings
+    const { maxCells, maxInflatedBytes } = this.#settings
     checkElementSize(this.#name, fields.length, this.#section.itemCount, maxCells)
     checkFields(this.#name, fields)
-    return new RowReader(this.#name, fields, maxInflatedSize)
+    return new RowReader(this.#name, fields, maxInflatedBytes)
   }
 
   /** With nothing to say what the types are, every field is text. */

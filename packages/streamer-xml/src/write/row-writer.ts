@@ -19,7 +19,7 @@ export class RowWriter {
     this.#names = fields.map((field) => escapeName(field.name))
     this.#indent = indent
     this.#skipNull = settings.skipNull
-    this.#roomToCompress = settings.compressBlobs ? settings.maxInflatedSize : -1
+    this.#roomToCompress = settings.compressBlobs ? settings.maxInflatedBytes : -1
   }
 
   write(element: string, valueAt: (position: number) => Value): string {

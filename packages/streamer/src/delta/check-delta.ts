@@ -1,5 +1,11 @@
-import { ValiseError, type ChangeValues, type Delta } from '@valise/protocol'
-import { checkFields, coercerFor } from '@valise/protocol/internal'
+import {
+  ValiseError,
+  type ChangeValues,
+  type Delta,
+  type DeltaChange,
+  type Value,
+} from '@valise/protocol'
+import { checkFields, coercerFor, noValues, type Coercer } from '@valise/protocol/internal'
 
 const TYPES: readonly unknown[] = ['insert', 'update', 'delete']
 const STATUSES: readonly unknown[] = ['pending', 'resolved', 'failed']
@@ -13,33 +19,42 @@ export function checkDelta(delta: Delta): Delta {
   checkFields(name, fields)
   const coercers = fields.map(coercerFor)
   const changes = delta.changes.map((change, index) => {
-    const refuse = (fault: string): never => {
+    const fault = faultOf(change, fields.length)
+    if (fault) {
       const message = `Change ${index} of "${name}" has ${fault}.`
       throw new ValiseError('invalid-value', message, { table: name })
     }
-    const canonical = (values: ChangeValues): ChangeValues =>
-      values.length === fields.length || values.length === 0
-        ? canonicalValues(coercers, values)
-        : refuse(`${values.length} values for ${fields.length} fields`)
-
-    const { type, status, recordId, message = '' } = change
-    if (!TYPES.includes(type)) refuse(`the unknown type "${type}"`)
-    if (!STATUSES.includes(status)) refuse(`the unknown status "${status}"`)
-    if ((recordId | 0) !== recordId) refuse(`a record id that is no 32-bit integer: ${recordId}`)
-    const oldValues = canonical(change.oldValues)
-    return { ...change, message, oldValues, newValues: canonical(change.newValues) }
+    const oldValues = canonical(coercers, change.oldValues, [])
+    const newValues = canonical(coercers, change.newValues, oldValues)
+    const isSame = oldValues === change.oldValues && newValues === change.newValues
+    if (isSame && change.message !== undefined) return change
+    return { ...change, message: change.message ?? '', oldValues, newValues }
   })
   return { ...delta, changes }
 }
 
-/** The same array if it is canonical already, as nearly all are. */
-function canonicalValues(
-  coercers: readonly ReturnType<typeof coercerFor>[],
+function faultOf(change: DeltaChange, fieldCount: number): string | undefined {
+  const { type, status, recordId, oldValues, newValues } = change
+  if (!TYPES.includes(type)) return `the unknown type "${type}"`
+  if (!STATUSES.includes(status)) return `the unknown status "${status}"`
+  if ((recordId | 0) !== recordId) return `a record id that is no 32-bit integer: ${recordId}`
+  const uneven = [oldValues, newValues].find(({ length }) => length > 0 && length !== fieldCount)
+  return uneven && `${uneven.length} values for ${fieldCount} fields`
+}
+
+/** The same array if it is canonical already, as nearly all are. `known` is canonical. */
+function canonical(
+  coercers: readonly Coercer[],
   values: ChangeValues,
+  known: ChangeValues,
 ): ChangeValues {
-  const coerce = (at: number): ChangeValues[number] =>
-    values[at] === undefined ? undefined : coercers[at]!(values[at])
-  let at = 0
-  while (at < values.length && Object.is(coerce(at), values[at])) at++
-  return at === coercers.length ? values : coercers.map((_, position) => coerce(position))
+  if (values.length === 0) return noValues(coercers.length)
+  let result: (Value | undefined)[] | undefined
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at]
+    if (value === undefined || Object.is(value, known[at])) continue
+    const coerced = coercers[at]!(value)
+    if (!Object.is(coerced, value)) (result ??= values.slice())[at] = coerced
+  }
+  return result ?? values
 }

@@ -1,4 +1,5 @@
 import type { ChangeValues, Delta, DeltaChange, Value } from '@valise/protocol'
+import { noValues } from '@valise/protocol/internal'
 import type { WireChange, WireDelta } from '../format/packet-format.js'
 
 /** Whether the change is an insert that the database has not made, so it may have unset fields. */
@@ -11,7 +12,7 @@ export function deltaFromWire(wire: WireDelta): Delta {
   const { name, fields, keyFields, reduced } = wire
   const keys = new Set(keyFields)
   const isKey = fields.map((field) => keys.has(field.name))
-  const nothing: ChangeValues = Object.freeze(fields.map(() => undefined))
+  const nothing = noValues(fields.length)
 
   function sides(change: WireChange): [ChangeValues, ChangeValues] {
     const { type, status, oldValues, newValues } = change

@@ -8,9 +8,9 @@ export function invalidPacket(message: string, cause?: unknown): ValiseError {
   return new ValiseError('invalid-packet', message, { cause })
 }
 
-export function checkPacketSize(size: number, maxPacketSize: number): void {
-  if (size <= maxPacketSize) return
-  const message = `The packet is larger than ${maxPacketSize} bytes. Split it, or raise the streamer's maxPacketSize.`
+export function checkPacketSize(size: number, maxPacketBytes: number): void {
+  if (size <= maxPacketBytes) return
+  const message = `The packet is larger than ${maxPacketBytes} bytes. Split it, or raise the streamer's maxPacketBytes.`
   throw new ValiseError('limit-exceeded', message)
 }
 

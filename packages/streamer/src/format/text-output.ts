@@ -1,16 +1,17 @@
+import { joinBytes } from './join-bytes.js'
 import { checkPacketSize } from './packet-errors.js'
 
 /** Gathers a text packet as UTF-8, a buffer at a time, so that it is never one huge string. */
 export class TextOutput {
   readonly #bufferSize: number
-  readonly #maxPacketSize: number
+  readonly #maxPacketBytes: number
   readonly #chunks: Uint8Array[] = []
   #size = 0
   #pending = ''
 
-  constructor(limits: { readonly bufferSize: number; readonly maxPacketSize: number }) {
+  constructor(limits: { readonly bufferSize: number; readonly maxPacketBytes: number }) {
     this.#bufferSize = limits.bufferSize
-    this.#maxPacketSize = limits.maxPacketSize
+    this.#maxPacketBytes = limits.maxPacketBytes
   }
 
   /** The text must hold no half of a pair of surrogates, which UTF-8 cannot spell. */
@@ -27,17 +28,7 @@ export class TextOutput {
   #flush(): void {
     const chunk = new TextEncoder().encode(this.#pending)
     this.#pending = ''
-    checkPacketSize((this.#size += chunk.length), this.#maxPacketSize)
+    checkPacketSize((this.#size += chunk.length), this.#maxPacketBytes)
     this.#chunks.push(chunk)
   }
-}
-
-export function joinBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0))
-  let offset = 0
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset)
-    offset += chunk.length
-  }
-  return bytes
 }

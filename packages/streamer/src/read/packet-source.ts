@@ -1,7 +1,7 @@
 import { ValiseError } from '@valise/protocol'
 import { describeValue, messageOf } from '@valise/protocol/internal'
 import { checkPacketSize, invalidPacket } from '../format/packet-errors.js'
-import { joinBytes } from '../format/text-output.js'
+import { joinBytes } from '../format/join-bytes.js'
 
 /** Where a packet can come from. A string is the packet's own text, never a path. */
 export type PacketSource =
@@ -10,11 +10,11 @@ export type PacketSource =
 /** The whole packet. A stream is given up as soon as it passes the limit. */
 export async function loadPacket(
   source: PacketSource,
-  maxPacketSize: number,
+  maxPacketBytes: number,
 ): Promise<Uint8Array | string> {
   const whole = typeof source === 'string' ? source : asBytes(source)
   if (whole !== undefined) {
-    checkPacketSize(whole.length, maxPacketSize)
+    checkPacketSize(whole.length, maxPacketBytes)
     return whole
   }
   const chunks: Uint8Array[] = []
@@ -22,7 +22,7 @@ export async function loadPacket(
   try {
     for await (const chunk of chunksOf(source)) {
       const bytes = asBytes(chunk) ?? refuse(chunk)
-      checkPacketSize((size += bytes.length), maxPacketSize)
+      checkPacketSize((size += bytes.length), maxPacketBytes)
       // A copy, since a stream may fill the same buffer again.
       chunks.push(bytes.slice())
     }

@@ -105,7 +105,7 @@ export class PacketOutput {
   async finish(): Promise<Uint8Array<ArrayBuffer>> {
     this.#checkBetweenElements()
     const packet = await this.#writer.finish()
-    checkPacketSize(packet.length, this.#settings.maxPacketSize)
+    checkPacketSize(packet.length, this.#settings.maxPacketBytes)
     return packet
   }
 

@@ -1,6 +1,12 @@
 import { Dataset, ValiseError, type Field } from '@valise/protocol'
-import { coerceValue, conformDataset, fieldPosition, gatherRows } from '@valise/protocol/internal'
-import { checkCount } from '../streamer-options.js'
+import {
+  checkCount,
+  checkOptionNames,
+  coerceValue,
+  conformDataset,
+  fieldPosition,
+  gatherRows,
+} from '@valise/protocol/internal'
 import type { WriteDatasetOptions } from './packet-output.js'
 
 const UNION_SOURCE = '@SourceTable'
@@ -19,6 +25,7 @@ export class RowSelection {
     options: WriteDatasetOptions,
   ) {
     const { name = source.name, includeSchema = true, includeRows = true, maxRows = -1 } = options
+    checkOptionNames(options, ['name', 'includeSchema', 'includeRows', 'maxRows', 'fields'])
     checkCount('maxRows', maxRows, -1)
     if (!includeSchema && !includeRows) {
       const message = `There is nothing of "${name}" to write. Include its schema, its rows or both.`

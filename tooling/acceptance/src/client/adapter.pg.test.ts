@@ -179,7 +179,7 @@ describeDatabases('RemoteDataAdapter', (engine) => {
       const orders = await shop.adapter().getTable('orders')
       const row = orders.addNewRow({ customer: 'Di' })
       shop.once('/updates', async (send) => spoil(await send()))
-      const adapter = shop.adapter(name === 'silence' ? { timeout: 300 } : {})
+      const adapter = shop.adapter(name === 'silence' ? { timeoutMs: 300 } : {})
       await expect(adapter.applyChanges(orders)).rejects.toMatchObject({ code })
       expect(row.state).toBe('added')
       expect(await shop.adapter().applyChanges(orders)).toEqual(ok)

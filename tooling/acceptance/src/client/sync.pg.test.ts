@@ -14,7 +14,7 @@ const orderRows = () => shop.query('select * from orders order by id')
 async function open({ Kind = FileBriefcase, ...options } = {}) {
   await mkdir(join(shop.folder, 'data'), { recursive: true })
   const briefcase = await Kind.open(join(shop.folder, 'data', 'trip'))
-  const timing = { pushDelay: 1, maxRetryDelay: 20 }
+  const timing = { pushDelayMs: 1, maxRetryDelayMs: 20 }
   const sync = await Sync.open({
     adapter: shop.adapter(),
     briefcase,
@@ -137,7 +137,7 @@ it('asks for a sign-in, and goes on after it', async () => {
 })
 
 it("hears of other clients' changes by hint, and of other programs' by polling", async () => {
-  const hinted = await open({ pollInterval: Infinity })
+  const hinted = await open({ pollIntervalMs: Infinity })
   await until(() => expect(shop.requests).toContain('/changes'))
   const theirs = await shop.adapter().getTable('orders')
   for (const qty of [7, 8]) {
@@ -146,7 +146,7 @@ it("hears of other clients' changes by hint, and of other programs' by polling",
     await until(() => expect(hinted.orders.rowAtIndex(0).get('qty')).toBe(qty))
   }
   await hinted.sync.close()
-  const polling = await open({ pollInterval: 20 })
+  const polling = await open({ pollIntervalMs: 20 })
   for (const qty of [3, 4]) {
     await shop.query(`update orders set qty = ${qty}`)
     await until(() => expect(polling.orders.rowAtIndex(0).get('qty')).toBe(qty))

@@ -44,8 +44,8 @@ describe.each([
         adapter: new RemoteDataAdapter(url),
         briefcase: await MemoryBriefcase.open(),
         tables: ['orders', 'lines'],
-        pushDelay: 1,
-        maxRetryDelay: 20,
+        pushDelayMs: 1,
+        maxRetryDelayMs: 20,
         ...options,
       })
       onTestFinished(() => sync.close())
@@ -98,7 +98,7 @@ describe.each([
 
     it(`shows one's changes to the other's clients by ${isPooled ? 'polling' : 'hint'}`, async () => {
       const [one, two] = cluster.servers
-      const reader = await open(one.url, { pollInterval: isPooled ? 50 : Infinity })
+      const reader = await open(one.url, { pollIntervalMs: isPooled ? 50 : Infinity })
       const writer = await open(two.url, { paused: true })
       // The first may be caught by the refresh with which a Sync starts.
       for (const qty of [7, 8, 9]) {

@@ -55,8 +55,8 @@ export class Program {
         tables: TABLES,
         paused: style === 'paused',
         resolveConflicts: this.#policy,
-        pushDelay: 5,
-        maxRetryDelay: 20,
+        pushDelayMs: 5,
+        maxRetryDelayMs: 20,
       })
       this.tables = this.#sync.tables
     } else {

@@ -18,9 +18,9 @@ export async function open(url: string, paused: boolean): Promise<void> {
     }),
     briefcase: await IndexedDbBriefcase.open('shop'),
     tables: ['orders', 'lines'],
-    pushDelay: 5,
-    maxRetryDelay: 50,
-    pollInterval: Infinity,
+    pushDelayMs: 5,
+    maxRetryDelayMs: 50,
+    pollIntervalMs: Infinity,
     paused,
   })
 }

@@ -26,7 +26,7 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
       'Valise, no receipts': applying(service.withoutReceipts),
       'Kysely, row by row': posting('row-by-row'),
       'hand-written unnest': posting('unnest'),
-      'unnest, returning rows': posting('unnest-rows'),
+      'unnest, same guarantees': posting('same-guarantees'),
     },
     { digest: () => service.digest() },
   )

@@ -27,6 +27,7 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
     Valise: through(service.adapter),
     'Valise, no receipts': through(service.withoutReceipts),
     'hand-written Kysely': async () => (changes) => service.post('row-by-row', changes),
+    'unnest, same guarantees': async () => (changes) => service.post('same-guarantees', changes),
   }
 
   const latencies = mapValues(clients, (): number[] => [])

@@ -8,7 +8,7 @@ export function mixedChanges(orders: readonly Order[]): Changes {
   return {
     inserts: among(0, 1).map(({ id, ...values }) => values),
     updates: among(2, 3).map(({ id, quantity }) => ({ id, from: quantity, to: quantity + 1 })),
-    deletes: among(4).map(({ id }) => id),
+    deletes: among(4),
   }
 }
 
@@ -16,5 +16,5 @@ export function makeChanges(table: DataTable, { inserts, updates, deletes }: Cha
   const byId = table.buildIndexForField('id')
   for (const values of inserts) table.addNewRow(values)
   for (const { id, to } of updates) byId.rowWithValue(id)!.set('quantity', to)
-  for (const id of deletes) table.removeRow(byId.rowWithValue(id)!)
+  for (const { id } of deletes) table.removeRow(byId.rowWithValue(id)!)
 }

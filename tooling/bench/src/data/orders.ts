@@ -71,10 +71,5 @@ export function makeOrders(count: number): Order[] {
 
 /** A table built from values, each of which is checked and converted. */
 export function tableOf(orders: readonly Order[]): DataTable {
-  // prettier-ignore
-  const rows = orders.map((o) => [
-    o.id, o.customer, o.quantity, o.reference, o.placed, o.shipped,
-    o.amount, o.weight, o.paid, o.status, o.city, o.note,
-  ])
-  return new DataTable({ name: 'orders', fields, rows })
+  return new DataTable({ name: 'orders', fields, rows: orders })
 }

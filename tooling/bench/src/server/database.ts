@@ -1,4 +1,4 @@
-import { sql, type Generated, type Kysely } from 'kysely'
+import { sql, type Generated, type Kysely, type RawBuilder } from 'kysely'
 import type { Order } from '../data/orders.js'
 
 export interface Database {
@@ -12,7 +12,7 @@ export type Values = Omit<Order, 'id'>
 export interface Changes {
   readonly inserts: readonly Values[]
   readonly updates: readonly { id: number; from: number; to: number }[]
-  readonly deletes: readonly number[]
+  readonly deletes: readonly Order[]
 }
 
 export const columnTypes: Readonly<Record<keyof Values, string>> = {
@@ -31,13 +31,17 @@ export const columnTypes: Readonly<Record<keyof Values, string>> = {
 
 export const columns = Object.keys(columnTypes) as (keyof Values)[]
 
+/** The arguments of `unnest` for these rows: one array for each of `columns`. */
+export function unnested(rows: readonly Values[]): RawBuilder<unknown> {
+  return sql.join(
+    columns.map((name) => sql`${rows.map((row) => row[name])}::${sql.raw(columnTypes[name])}[]`),
+  )
+}
+
 /** Inserts the rows in one statement, and returns their keys in ascending order. */
 export async function insertAll(db: Kysely<Database>, rows: readonly Values[]): Promise<number[]> {
-  const arrays = columns.map(
-    (name) => sql`${rows.map((row) => row[name])}::${sql.raw(columnTypes[name])}[]`,
-  )
   const inserted = await sql<{ id: number }>`
     insert into orders (${sql.raw(columns.join())})
-    select * from unnest(${sql.join(arrays)}) returning id`.execute(db)
+    select * from unnest(${unnested(rows)}) returning id`.execute(db)
   return inserted.rows.map(({ id }) => id).sort((a, b) => a - b)
 }

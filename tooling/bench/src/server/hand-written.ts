@@ -1,29 +1,29 @@
+import { randomUUID } from 'node:crypto'
 import { Hono } from 'hono'
 import { compress } from 'hono/compress'
 import { sql, type Kysely } from 'kysely'
 import type pg from 'pg'
 import { insertAll, type Changes, type Database } from './database.js'
+import { applyWithGuarantees } from './same-guarantees.js'
 
-/** Applies the changes and returns the reply, which is by default the keys of the new rows. */
-type Apply<Reply = number> = (trx: Kysely<Database>, changes: Changes) => Promise<Reply[]>
+/** Applies the changes and returns the keys of the new rows. */
+type Apply = (trx: Kysely<Database>, changes: Changes) => Promise<number[]>
 
-/** The endpoints that an application would write for itself, with no receipts and no access checks. */
+/** The endpoints that an application would write for itself, with no access checks. */
 export function handWritten(db: Kysely<Database>, pool: pg.Pool): Hono {
   const app = new Hono().use('/gzip/*', compress())
   app.on('GET', ['/orders', '/gzip/orders'], async (c) =>
     c.json((await pool.query('select * from orders order by id')).rows),
   )
-  for (const [name, apply] of Object.entries<Apply<unknown>>({
-    'row-by-row': rowByRow,
-    unnest,
-    'unnest-rows': returningRows,
-  })) {
+  for (const [name, apply] of Object.entries({ 'row-by-row': rowByRow, unnest })) {
     app.post(`/${name}`, async (c) => {
       const changes = await c.req.json<Changes>()
       return c.json(await db.transaction().execute((trx) => apply(trx, changes)))
     })
   }
-  return app
+  return app.post('/same-guarantees', async (c) =>
+    c.json(await applyWithGuarantees(db, randomUUID(), await c.req.text())),
+  )
 }
 
 const rowByRow: Apply = async (trx, { inserts, updates, deletes }) => {
@@ -37,7 +37,7 @@ const rowByRow: Apply = async (trx, { inserts, updates, deletes }) => {
     const done = await query.where('id', '=', id).where('quantity', '=', from).executeTakeFirst()
     requireRows(done.numUpdatedRows, 1)
   }
-  for (const id of deletes) {
+  for (const { id } of deletes) {
     const done = await trx.deleteFrom('orders').where('id', '=', id).executeTakeFirst()
     requireRows(done.numDeletedRows, 1)
   }
@@ -53,15 +53,10 @@ const unnest: Apply = async (trx, { inserts, updates, deletes }) => {
     update orders set quantity = u.new from unnest(${sql.join(arrays)}) as u (id, old, new)
     where orders.id = u.id and orders.quantity = u.old`.execute(trx)
   requireRows(updated.numAffectedRows, updates.length)
-  const deleted = await sql`delete from orders where id = any(${deletes}::int[])`.execute(trx)
+  const gone = deletes.map(({ id }) => id)
+  const deleted = await sql`delete from orders where id = any(${gone}::int[])`.execute(trx)
   requireRows(deleted.numAffectedRows, deletes.length)
   return ids
-}
-
-/** Also reads the new and updated rows back, as Valise does for defaults and triggers. */
-const returningRows: Apply<unknown> = async (trx, changes) => {
-  const ids = [...(await unnest(trx, changes)), ...changes.updates.map(({ id }) => id)]
-  return (await sql`select * from orders where id = any(${ids}::int[])`.execute(trx)).rows
 }
 
 function requireRows(found: bigint | undefined, wanted: number): void {

@@ -12,8 +12,13 @@ const db = connect(connectionString)
 const options = { db, schema: await introspect(db), access: 'open' } as const
 const pool = new pg.Pool({ connectionString })
 const app = handWritten(new Kysely<Database>({ dialect: new PostgresDialect({ pool }) }), pool)
-app.mount('/valise', createHandler(new DataService(options)))
-app.mount('/no-receipts', createHandler(new DataService({ ...options, receipts: false })))
+for (const [basePath, receipts] of [
+  ['/valise', {}],
+  ['/no-receipts', false],
+] as const) {
+  const handler = createHandler(new DataService({ ...options, receipts }), { basePath })
+  app.mount(basePath, handler, { replaceRequest: false })
+}
 
 const sockets: Socket[] = []
 // A client that is busy for seconds would not notice that an idle connection was closed.

@@ -8,7 +8,7 @@ import type { Order } from '../data/orders.js'
 import type { Result, Setting } from '../harness/bench-case.js'
 import { columns, columnTypes, insertAll, type Changes, type Database } from './database.js'
 
-export type Route = 'row-by-row' | 'unnest' | 'unnest-rows'
+export type Route = 'row-by-row' | 'unnest' | 'same-guarantees'
 
 export interface Service {
   readonly url: string
@@ -43,6 +43,7 @@ export async function startService(
     create schema public;
     create table orders (id serial primary key, ${columns.map((name) => `${name} ${columnTypes[name]}`)});
     create table parcels (id serial primary key, order_id int not null references orders, weight int check (weight > 0));
+    create table receipts (id text primary key, hash text, reply text);
     create index on parcels (order_id)`)
   async function reset(): Promise<void> {
     await query('truncate orders, parcels restart identity')
@@ -76,7 +77,9 @@ export async function startService(
       return row!.digest
     },
     async post(route, changes) {
-      const body = JSON.stringify({ ...changes, inserts: toJson(changes.inserts) })
+      const { inserts, updates, deletes } = changes
+      const gone = route === 'same-guarantees' ? toJson(deletes) : deletes.map(({ id }) => ({ id }))
+      const body = JSON.stringify({ inserts: toJson(inserts), updates, deletes: gone })
       const response = await fetch(`${url}/${route}`, { method: 'POST', body })
       if (!response.ok) throw new Error(`${route} answered ${response.status}.`)
       return response.json()

@@ -37,7 +37,7 @@ export async function openSales(account: Account): Promise<Sales> {
     briefcase,
     tables: ['orders', 'order_lines', 'customers', 'products'],
     paused: offlineSwitch.get(),
-    maxRetryDelay: 5000,
+    maxRetryDelayMs: 5000,
   })
   offlineSwitch.subscribe(() => (offlineSwitch.get() ? sync.pause() : sync.resume()))
   addEventListener('beforeunload', (event) => {

@@ -1,10 +1,10 @@
 import { open, readFile, rm, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { crc32 } from 'node:zlib'
+import { randomHex } from '@valise/protocol/internal'
 import { wrongChecksum } from '../../briefcase-errors.js'
 import { unlessMissing, writeDurably } from '../../disk/files.js'
 import { readBriefcaseFile, writeBriefcaseFile } from '../../format/briefcase-file.js'
-import { randomId } from '../../format/bytes.js'
 import { spellChecksum } from '../../format/checksum.js'
 import { startsLikeBriefcase } from '../../format/file-header.js'
 import type { StoredTable } from '../../format/stored-table.js'
@@ -59,7 +59,7 @@ export class TableFiles {
     const bytes = await writeBriefcaseFile({ properties: new Map(), tables })
     // The name is only a hint to people, so it is cut down to what every file system takes.
     const hint = name.replace(/\W+/g, '_').slice(0, 48) || '_'
-    const file = `${hint}-valise-${randomId()}.daBriefcase`
+    const file = `${hint}-valise-${randomHex(8)}.daBriefcase`
     const handle = await open(this.#path(file), 'wx')
     try {
       await writeDurably(handle, bytes, mode).finally(() => handle.close())

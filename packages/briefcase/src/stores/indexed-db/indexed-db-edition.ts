@@ -1,7 +1,7 @@
 import type { TableSnapshot } from '@valise/datatable/internal'
+import { randomHex } from '@valise/protocol/internal'
 import { Bin2DataStreamer } from '@valise/streamer-bin2'
 import { missingTable, stale } from '../../briefcase-errors.js'
-import { randomId } from '../../format/bytes.js'
 import { checksum } from '../../format/checksum.js'
 import { plainFooting } from '../../format/footing.js'
 import { recoverTable, storeTable, type StoredTable } from '../../format/stored-table.js'
@@ -96,7 +96,7 @@ export class IndexedDbEdition implements Edition {
     fresh: Map<string, Uint8Array>,
   ): Promise<[TableEntry, StoredTable]> {
     const part = (bytes: Uint8Array): Part => {
-      const key = randomId()
+      const key = randomHex(8)
       // IndexedDB stores the whole buffer behind a view.
       fresh.set(key, bytes.length < bytes.buffer.byteLength ? bytes.slice() : bytes)
       return { key, checksum: checksum(bytes) }
