@@ -24,6 +24,24 @@ describe.each(Object.entries({ FileBriefcase, FolderBriefcase }))('%s', (_, Kind
   })
 })
 
+test.each(Object.entries({ FileBriefcase, FolderBriefcase, MemoryBriefcase }))(
+  '%s opens as its subclass',
+  async (_, Kind) => {
+    const filled: string[] = []
+    class Watched extends (Kind as typeof FileBriefcase) {
+      override doFill(tables, options) {
+        filled.push(tables[0].name)
+        return super.doFill(tables, options)
+      }
+    }
+    const briefcase = await Watched.open(
+      (Kind === MemoryBriefcase ? undefined : join(scratchFolder(), 'trip'))!,
+    )
+    briefcase.addTable(numbered('t', 2))
+    expect([(await briefcase.tableNamed('t')).rowCount, filled]).toEqual([2, ['t']])
+  },
+)
+
 describe('MemoryBriefcase', () => {
   conforms(cases, () => {
     let saved: Uint8Array | undefined

@@ -595,3 +595,16 @@ describe('fields', () => {
     }
   })
 })
+
+it('finds keys inside, outside and between the numbers that an index began with', () => {
+  const fields = [{ name: 'n', dataType: 'Float' as const }]
+  const table = new DataTable({ name: 't', fields, rows: [[10], [12], [12], [-3], [10.5], [null]] })
+  const index = table.buildIndexForField('n')
+  const counts = () =>
+    [9, 10, 10.5, 11, 12, 13, -3, null, NaN].map((n) => index.rowsWithValue(n).length)
+  expect(counts()).toEqual([0, 1, 1, 0, 2, 0, 1, 1, 0])
+  for (const n of [9, 11, 13, NaN]) table.addNewRow({ n })
+  table.rowAtIndex(0).set('n', 13)
+  table.removeRowAtIndex(1)
+  expect(counts()).toEqual([1, 0, 1, 1, 1, 2, 1, 1, 1])
+})

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { Dataset, type Field } from '@valise/protocol'
-import { gatherRows } from '@valise/protocol/internal'
+import { coerceValue, gatherRows } from '@valise/protocol/internal'
 import { describeStreamer } from '@valise/test-support/streamer-conformance'
 import { datasetsWith, everyField } from '@valise/test-support/streamer-conformance-arbitraries'
 import { fuzz, readEverything } from '@valise/test-support/streamer-conformance-fuzz'
@@ -308,4 +308,40 @@ it('counts the offsets of an embedded stream from the start of its file', async 
   expect(file.toString('latin1', 16, 24)).toBe('DABIN200')
   expect(file.readInt32LE(file.length - 4)).toBe(28)
   expect(contentsOf(await embedded.readDatasetFrom(file))).toEqual(contentsOf(orders))
+})
+
+it('writes a column of Dates exactly as it writes their text', async () => {
+  const edges = ['1899-12-29T12:00Z', '1899-12-31T12:00Z', '1900-01-01', '9999-12-31T23:59:59.999Z']
+  const date = fc.oneof(
+    fc.date({ min: new Date('1890'), max: new Date('2200'), noInvalidDate: true }),
+    fc.date({ noInvalidDate: true }),
+    fc.constantFrom(null, ...edges.map((text) => new Date(text))),
+  )
+  const type = fc.constantFrom('timestamp', 'timestamptz')
+  const property = fc.asyncProperty(
+    type,
+    fc.array(date, { maxLength: 3 }),
+    async (databaseType, dates) => {
+      const fields: Field[] = [{ name: 'at', dataType: 'DateTime', databaseType }]
+      const datasetOf = (values) =>
+        new Dataset({ name: 't', fields, rows: values.map((value) => [value]) })
+      const [kept, spelt] = [
+        datasetOf(dates),
+        datasetOf(dates.map((each) => coerceValue(fields[0], each))),
+      ]
+      expect([...kept.rows()]).toEqual([...spelt.rows()])
+      expect(hex(await bin2.writeDatasetPacket(kept))).toBe(
+        hex(await bin2.writeDatasetPacket(spelt)),
+      )
+    },
+  )
+  await fc.assert(property, { seed: 20264, numRuns: 300 })
+})
+
+it('refuses options that it does not have', () => {
+  expect(() => new Bin2DataStreamer({ maxCell: 1 } as never)).toThrow('no option "maxCell"')
+  expect(() => new Bin2DataStreamer({ emptyDelta: 'lng' } as never)).toThrow('"short" or "long"')
+  return expect(bin2.writeDatasetPacket(orders, { feilds: ['id'] } as never)).rejects.toThrow(
+    '"feilds"',
+  )
 })

@@ -25,6 +25,21 @@ describe('Dataset', () => {
     fc.assert(property, seeded)
   })
 
+  it('takes objects as it takes arrays, and needs every field of each', () => {
+    const property = fc.property(anyRows, (rows) => {
+      const objects = rows.map((row) =>
+        Object.fromEntries(fields.map(({ name }, at) => [name, row[at]])),
+      )
+      expect([...new Dataset({ name: 't', fields, rows: objects }).rows()]).toStrictEqual(rows)
+    })
+    fc.assert(property, seeded)
+    const make = (row) => () =>
+      new Dataset({ name: 't', fields: [{ name: 'at', dataType: 'DateTime' }], rows: [row] })
+    expect(make({ ta: null })).toThrow('Field "at" cannot hold undefined')
+    expect(make({ at: new Date(NaN) })).toThrow('Field "at" cannot hold the Date (invalid)')
+    expect(make(null)).toThrow('Row 0 of "t" is null')
+  })
+
   it('cannot be changed through what goes in or comes out', () => {
     const rows = [[Uint8Array.of(1)]]
     const dataset = new Dataset({ name: 't', fields: [{ name: 'b', dataType: 'Blob' }], rows })

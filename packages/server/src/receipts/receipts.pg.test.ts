@@ -167,6 +167,11 @@ describeDatabases('receipts', (engine) => {
       { id: 1n, price: '2.00' },
     ])
     expect([reply!.changes[0]!.oldValues[0], await count()]).toEqual([-1n, 1])
+    const [brief] = await send('golden-brief', edits, lasting)
+    expect(brief!.changes.map(({ newValues }) => newValues)).toEqual([
+      [9007199254740993n, ...Array(7).fill(undefined)],
+      [undefined, undefined, undefined, ...Array(5).fill(null).with(1, undefined)],
+    ])
     await send('later', edits, lasting)
     expect(await count()).toBe(2)
   })

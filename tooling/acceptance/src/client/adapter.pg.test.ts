@@ -2,7 +2,9 @@ import { copyFile } from 'node:fs/promises'
 import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { FileBriefcase } from '@valise/briefcase/node'
-import { RemoteDataAdapter, where } from '@valise/client'
+import { RemoteDataAdapter, Sync, where } from '@valise/client'
+import { BusinessProcessor, createHandler, DataService } from '@valise/server'
+import { Bin2DataStreamer } from '@valise/streamer-bin2'
 import { JsonDataStreamer } from '@valise/streamer-json'
 import { XmlDataStreamer } from '@valise/streamer-xml'
 import { describeDatabases } from '@valise/test-support/databases'
@@ -438,5 +440,108 @@ describeDatabases('RemoteDataAdapter', (engine) => {
       await shop.adapter().refresh(orders)
       expect(values(orders)[0]).toEqual([1, 'Ada', 'none', 2])
     })
+  })
+
+  describe('replies', () => {
+    it('leave out what was sent, and still bring all that the server has otherwise', async () => {
+      const adapter = shop.adapter()
+      const orders = await adapter.getTable('orders')
+      await shop.query(`update orders set note = null, qty = 7 where id = 1`)
+      orders.rowAtIndex(0).set('customer', 'Al')
+      orders.rowAtIndex(1).set('note', null)
+      orders.addNewRow({ customer: 'Di', qty: 2 })
+      orders.removeRowAtIndex(2)
+      const replies: unknown[] = []
+      const hear = async (send) => {
+        const response = await send()
+        const packet = await response.clone().arrayBuffer()
+        const { fields, changes } = await new Bin2DataStreamer().readDeltaFrom(packet)
+        const carried = ({ newValues }) => fields.filter((_, at) => newValues[at] !== undefined)
+        replies.push(changes.map((change) => carried(change).map(({ name }) => name)))
+        return response
+      }
+      shop.once('/updates', (send) => hear(send).then(() => Promise.reject(new TypeError('lost'))))
+      shop.once('/updates', hear)
+      await expect(adapter.applyChanges(orders)).rejects.toMatchObject({ code: 'unreachable' })
+      expect(await adapter.applyChanges(orders)).toEqual(ok)
+      expect(replies[0].slice(0, 3)).toEqual([['note', 'qty'], [], ['id', 'note']])
+      expect(replies[1]).toEqual(replies[0])
+      expect(values(orders)).toEqual([
+        [1, 'Al', null, 7],
+        [2, 'Bo', null, 1],
+        [4, 'Di', 'none', 2],
+      ])
+      expect(await orderRows()).toEqual(values(orders))
+    })
+
+    it.each(['client', 'server'])(
+      'bring what a streamer on the %s did to a value',
+      async (side) => {
+        const streamer = new Bin2DataStreamer()
+        streamer.on(side === 'client' ? 'writeFieldValue' : 'readFieldValue', (event) => {
+          if (event.value === 'di') event.value = 'DI'
+        })
+        const handler = createHandler(
+          shop.service,
+          side === 'server' ? { streamers: [streamer] } : {},
+        )
+        const fetch = (url, init) => handler(new Request(url, init))
+        const adapter = shop.adapter({ fetch, ...(side === 'client' && { streamer }) })
+        const orders = await adapter.getTable('orders')
+        const row = orders.addNewRow({ customer: 'di' })
+        expect(await adapter.applyChanges(orders)).toEqual(ok)
+        expect(row.get('customer')).toBe('DI')
+      },
+    )
+  })
+
+  it.each([
+    ['limit-exceeded', (streamer) => (streamer.maxCells = 15)],
+    [
+      'invalid-request',
+      (streamer) =>
+        streamer.on('writeDelta', ({ delta }) => delta.changes.length > 1 && JSON.parse('')),
+    ],
+  ])('leaves changes that could not be written free to be cancelled (%s)', async (code, spoil) => {
+    const streamer = new Bin2DataStreamer()
+    const adapter = shop.adapter({ streamer })
+    const orders = await adapter.getTable('orders')
+    spoil(streamer)
+    const rows = ['Di', 'Ed', 'Fe', 'Gu'].map((customer) => orders.addNewRow({ customer }))
+    await expect(adapter.applyChanges(orders)).rejects.toMatchObject({ code })
+    for (const row of rows.slice(1)) orders.cancelChangeForRow(row)
+    expect(await adapter.applyChanges(orders)).toEqual(ok)
+    expect((await orderRows()).map(([, customer]) => customer)).toEqual(['Ada', 'Bo', 'Cy', 'Di'])
+  })
+
+  it('refuses a mistyped option, at either end, before anything is sent', async () => {
+    const adapter = shop.adapter()
+    const orders = await adapter.getTable('orders')
+    const briefcase = await open()
+    orders.addNewRow({ customer: 'Di' })
+    const sync = (options) => Sync.open({ adapter, briefcase, tables: ['orders'], ...options })
+    const { db } = shop.database
+    const { schema } = shop.service
+    const calls: Record<string, () => unknown> = {
+      briefcse: () => adapter.applyChanges(orders, { briefcse: briefcase }),
+      contnue: () => adapter.applyChanges(orders, { onError: 'contnue' }),
+      their: () => adapter.applyChanges(orders, { resolveConflicts: 'their' }),
+      header: () => shop.adapter({ header: {} }),
+      timeoutMs: () => shop.adapter({ timeoutMs: NaN }),
+      pasued: () => sync({ pasued: true }),
+      pollIntervalMs: () => sync({ pollIntervalMs: 0 }),
+      limit: () => new DataService({ db, schema, access: 'open', limit: {} }),
+      retention: () => new DataService({ db, schema, access: 'open', receipts: { retention: 1 } }),
+      allowedHost: () => createHandler(shop.service, { allowedHost: [] }),
+      updateMod: () => new BusinessProcessor({ updateMod: 'whereAll' }),
+      whereAl: () => new BusinessProcessor({ updateMode: 'whereAl' }),
+      allowInser: () =>
+        new BusinessProcessor().processDelta(db, schema, orders.toDelta(), { allowInser: false }),
+    }
+    for (const [typo, call] of Object.entries(calls)) {
+      const message = expect.stringContaining(typo)
+      await expect(async () => call()).rejects.toMatchObject({ code: 'invalid-option', message })
+    }
+    expect([(await orderRows()).length, orders.changedRows.length]).toEqual([3, 1])
   })
 })

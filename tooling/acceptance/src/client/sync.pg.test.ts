@@ -1,5 +1,6 @@
 import { mkdir, rename, writeFile, rm } from 'node:fs/promises'
 import { join } from 'node:path'
+import { setImmediate } from 'node:timers/promises'
 import { FileBriefcase, FolderBriefcase } from '@valise/briefcase/node'
 import { Sync, where } from '@valise/client'
 import { postgres } from '@valise/test-support/databases'
@@ -233,4 +234,22 @@ describe.each([FileBriefcase, FolderBriefcase])('two writers of one briefcase (%
       [2, 'conflict'],
     ])
   })
+})
+
+it('goes on saving through a run of edits that never pauses', async () => {
+  const { sync, orders } = await open({ paused: true })
+  const savedCount = async () => {
+    const saved = await FileBriefcase.open(join(shop.folder, 'data', 'trip'))
+    return (await saved.tableNamed('orders')).changedRows.length
+  }
+  let isEditing = true
+  const editing = (async () => {
+    for (; isEditing; await setImmediate()) orders.addNewRow({ customer: 'Di' })
+  })()
+  const seen = new Set<number>()
+  await until(async () => expect(seen.add(await savedCount()).size).toBeGreaterThan(3))
+  isEditing = false
+  await editing
+  await until(() => expect(sync.status.saved).toBe(true))
+  expect(await savedCount()).toBe(orders.changedRows.length)
 })
