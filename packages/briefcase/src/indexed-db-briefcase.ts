@@ -15,6 +15,7 @@ export class IndexedDbBriefcase extends Briefcase {
   /** Tells this object's announcements from those of others in the same tab. */
   readonly #writer: string
 
+  /** @internal */
   protected constructor(name: string, edition: IndexedDbEdition, writer: string) {
     super(name, edition)
     this.#writer = writer

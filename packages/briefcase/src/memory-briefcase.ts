@@ -16,6 +16,7 @@ export interface MemoryBriefcaseOptions extends BriefcaseOptions {
 export class MemoryBriefcase extends Briefcase {
   readonly #store: ByteStore
 
+  /** @internal */
   protected constructor(store: ByteStore, edition: SingleEdition) {
     super(store.place, edition)
     this.#store = store

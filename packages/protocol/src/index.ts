@@ -17,6 +17,7 @@ export type {
 } from './delta/delta.js'
 export { ValiseError, type ErrorDetails } from './errors/valise-error.js'
 export type { Field } from './schema/field.js'
+export { parseSchema } from './schema/parse-schema.js'
 export type {
   Command,
   Parameter,
@@ -38,5 +39,6 @@ export type {
 } from './service/transport.js'
 export type { DataType } from './values/data-type.js'
 export type { AnyRow, DateTime, Decimal, Input, Value } from './values/value.js'
-export * from './where/index.js'
-export * from './schema/index.js'
+export { parseWhere } from './where/parse-where.js'
+export type { ArithmeticOperator, ComparisonOperator, Operand, Where } from './where/where.js'
+export { where, type WhereBuilder } from './where/where-builder.js'

@@ -102,8 +102,8 @@ try {
     const large = await runCase(name, { ...setting, alone: true, scale: scale * 10 }, false)
     for (const [at, result] of large.slice(0, small.length).entries()) {
       const verdict = judgeGrowth(small[at]!, result)
-      verdicts.push(verdict.met)
-      console.log(`  ${describeVerdict(verdict)}`)
+      if (!result.isControl) verdicts.push(verdict.met)
+      console.log(`  ${result.isControl ? `control ${verdict.text}` : describeVerdict(verdict)}`)
     }
   }
 } catch (error) {

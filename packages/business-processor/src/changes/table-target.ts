@@ -17,6 +17,7 @@ import { tableSql, type TableSql } from '../statements/table-sql.js'
 export interface WriteGrant extends Readonly<Record<ChangeType, boolean>> {
   readonly hiddenFields?: readonly string[]
   readonly readOnlyFields?: readonly string[]
+  /** Binds the row before a write and the row after it. */
   readonly rowFilter?: Where
 }
 

@@ -4,7 +4,7 @@ import { ByteReader, type ByteWriter } from '@valise/streamer-bin2/internal'
 import { invalidPacket } from '@valise/streamer/internal'
 
 /** The items of all the arrays in one message. A packet of rows counts as one. */
-export const MOST_ITEMS = 200_000
+const MOST_ITEMS = 200_000
 export const MOST_DEPTH = 64
 
 /** A type of the RPC layer: how its values are spelled in each of the two message formats. */

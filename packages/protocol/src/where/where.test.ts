@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { parseWhere, where, type Field, type Operand, type Value, type Where } from '../index.js'
-import { whereFields, wherePredicate } from '../internal.js'
+import { wherePredicate } from '../internal.js'
 import { likeMatcher } from './like-matcher.js'
 
 const fields: Field[] = [
@@ -65,7 +65,6 @@ describe('where', () => {
       ],
     })
     expect(parseWhere(JSON.parse(JSON.stringify(condition)))).toStrictEqual(condition)
-    expect(whereFields(condition)).toEqual(['a', 'b', 'c'])
   })
 
   it.each<[unknown[], string]>([

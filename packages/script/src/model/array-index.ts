@@ -1,4 +1,4 @@
-export const MAX_ARRAY_LENGTH = 2 ** 32 - 1
+const MAX_ARRAY_LENGTH = 2 ** 32 - 1
 
 /** The array index that a property name spells, or -1. */
 export function arrayIndex(name: string): number {

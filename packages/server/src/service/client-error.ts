@@ -1,3 +1,4 @@
+import { isDatabaseError } from '@valise/business-processor/internal'
 import { ValiseError } from '@valise/protocol'
 import { messageOf } from '@valise/protocol/internal'
 import { databaseUnavailable } from '../database/database-unavailable.js'
@@ -45,8 +46,7 @@ const databaseFaults = new Map<string, readonly [code: string, message: string]>
 
 /** The SQLSTATE of an error that came from PostgreSQL. */
 export function sqlStateOf(error: unknown): string | undefined {
-  const fromDatabase = error instanceof Error && 'severity' in error && 'code' in error
-  return fromDatabase ? String(error.code) : undefined
+  return isDatabaseError(error) ? error.code : undefined
 }
 
 /** What a caller may be told of an error: no SQL, no stack, no address. The rest is logged. */

@@ -4,20 +4,14 @@ import type {
   ProcessingContext,
   UpdateMode,
 } from '@valise/business-processor'
-import type { Schema, Where } from '@valise/protocol'
+import type { WriteGrant } from '@valise/business-processor/internal'
+import type { Schema } from '@valise/protocol'
 import type { IsolationLevel, Kysely, Transaction } from 'kysely'
 
 /** What one caller may do to one table. */
-export interface UpdateGrant {
+export interface UpdateGrant extends WriteGrant {
   /** Without it, a reply holds only what the caller sent and the row's key. */
   readonly read: boolean
-  readonly insert: boolean
-  readonly update: boolean
-  readonly delete: boolean
-  readonly hiddenFields?: readonly string[]
-  readonly readOnlyFields?: readonly string[]
-  /** Binds the row before a write and the row after it. */
-  readonly rowFilter?: Where
 }
 
 /** The events around a request's transaction. */

@@ -64,6 +64,7 @@ export class ColumnWriter {
     if (value === null) return IS_NULL
     if (typeof value === 'string' && this.#isWideText) writeWideText(output, value)
     else if (typeof value === 'boolean') output.u8(value ? 1 : 0)
+    else if (typeof value === 'bigint') output.i64(value)
     else if (this.#codec.write(output, value) === false) return DOES_NOT_FIT
     return WRITTEN
   }

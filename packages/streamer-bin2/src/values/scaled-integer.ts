@@ -68,10 +68,11 @@ export function writeDecimal(output: ByteWriter, decimal: string): boolean {
   const flags = (places << 16) | (decimal.charCodeAt(0) === MINUS ? 1 << 31 : 0)
   if (Number.isSafeInteger(units)) {
     const at = output.claim(16)
-    output.patch(at, units | 0)
-    output.patch(at + 4, Math.floor(units / WORD))
-    output.patch(at + 8, 0)
-    output.patch(at + 12, flags)
+    const { view } = output
+    view.setInt32(at, units | 0, true)
+    view.setInt32(at + 4, Math.floor(units / WORD), true)
+    view.setInt32(at + 8, 0, true)
+    view.setInt32(at + 12, flags, true)
     return true
   }
   if (isSpecialDecimal(decimal)) return false

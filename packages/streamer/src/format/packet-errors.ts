@@ -1,7 +1,7 @@
 import { ValiseError } from '@valise/protocol'
 
 /** The most fields in a dataset or delta. PostgreSQL stops at 1,664. */
-export const MOST_FIELDS = 4096
+const MOST_FIELDS = 4096
 
 /** The error for input that cannot be read. The message says what is wrong, and where. */
 export function invalidPacket(message: string, cause?: unknown): ValiseError {

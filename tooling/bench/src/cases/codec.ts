@@ -3,16 +3,17 @@ import { fromBin2, toBin2 } from '../data/bin2.js'
 import { digestRows, type Grid } from '../data/digest-rows.js'
 import { fields, makeOrders, ROW_COUNT, tableOf, type Order } from '../data/orders.js'
 import type { Result, Setting } from '../harness/bench-case.js'
-import { mapValues, race } from '../harness/race.js'
+import { mapValues, race, releaseIfAlone } from '../harness/race.js'
 import { codecs, type Codec } from '../peers/codecs.js'
 
 type Decoded = DataTable | Grid | Order[]
 
 export async function* run(setting: Setting): AsyncIterable<Result> {
-  const orders = makeOrders(ROW_COUNT * setting.scale)
-  const expected = digestRows(orders)
-  const built = tableOf(orders)
-  const bin2 = await toBin2(built)
+  const rowCount = ROW_COUNT * setting.scale
+  const orders = makeOrders(rowCount)
+  const [expected, nulls] = [digestRows(orders), countInObjects(orders)]
+  const bin2 = await toBin2(tableOf(orders))
+  releaseIfAlone(setting, orders)
   const peers: Record<string, Codec> = setting.alone ? {} : codecs
   const packets = mapValues(peers, ({ encode }) => encode(orders))
 
@@ -51,11 +52,12 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
           return Array.isArray(rows) ? countInObjects(rows) : countInGrid(rows)
         }),
       },
-      { digest: (count) => count, expected: countInObjects(orders) },
+      { digest: (count) => count, expected: nulls },
     ),
     targets: [{ peer: 'JSON', lead: 1 }],
   }
 
+  const built = tableOf(makeOrders(rowCount))
   const fetched = await fromBin2(bin2)
   const figures = await race(
     setting,
@@ -76,6 +78,13 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
     { peer: 'msgpackr', lead: 1.3 },
   ]
   yield { title: 'Table built from values to a packet', unit: 'ms', figures, targets }
+  if (!setting.alone) return
+  const copying = { copy: () => () => bin2.slice() }
+  const copied = await race(setting, copying, {
+    digest: ({ length }) => length,
+    expected: bin2.length,
+  })
+  yield { title: 'A plain copy of the packet', unit: 'ms', figures: copied, isControl: true }
 }
 
 // Each of these reads every cell in the way that suits its rows, and counts the NULLs.

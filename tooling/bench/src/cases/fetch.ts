@@ -3,20 +3,23 @@ import { digestRows } from '../data/digest-rows.js'
 import { revive } from '../data/orders-json.js'
 import { makeOrders, ROW_COUNT, type Order } from '../data/orders.js'
 import type { Result, Setting } from '../harness/bench-case.js'
-import { race, type Contender } from '../harness/race.js'
+import { race, releaseIfAlone, type Contender } from '../harness/race.js'
 import { startService } from '../server/start-service.js'
 
 type Rows = DataTable | Order[]
 
 export async function* run(setting: Setting): AsyncIterable<Result> {
-  const orders = makeOrders(ROW_COUNT * setting.scale)
+  const rowCount = ROW_COUNT * setting.scale
+  const orders = makeOrders(rowCount)
+  const expected = digestRows(orders)
   const service = await startService(setting, orders)
+  releaseIfAlone(setting, orders)
   const { adapter } = service
   const getJson = async (path: string): Promise<Order[]> =>
     revive(await (await fetch(service.url + path)).json())
 
   yield {
-    title: `Fetch ${orders.length} rows over HTTP`,
+    title: `Fetch ${rowCount} rows over HTTP`,
     unit: 'ms',
     figures: await race<Rows>(
       setting,
@@ -25,7 +28,7 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
         'pg and JSON': () => () => getJson('/orders'),
         'pg and JSON, gzipped': () => () => getJson('/gzip/orders'),
       },
-      { digest: digestRows, expected: digestRows(orders), rounds: 5 },
+      { digest: digestRows, expected, rounds: 5 },
     ),
     targets: [{ peer: 'best', lead: 1.5 }],
   }
@@ -36,7 +39,7 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
   const afterTenChanges =
     (name: string, get: () => Promise<DataTable>): Contender<Rows> =>
     async (round) => {
-      const ids = Array.from({ length: 10 }, (_, at) => (at * orders.length) / 10 + round + 1)
+      const ids = Array.from({ length: 10 }, (_, at) => (at * rowCount) / 10 + round + 1)
       await service.query(`update orders set quantity = 0 where id in (${ids}) and quantity > 0`)
       const before = await service.traffic()
       return async () => {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { fromBin2, toBin2 } from '../data/bin2.js'
 import { makeOrders, ROW_COUNT, tableOf } from '../data/orders.js'
 import type { Result, Setting } from '../harness/bench-case.js'
-import { mapValues, race } from '../harness/race.js'
+import { mapValues, race, releaseIfAlone } from '../harness/race.js'
 import type { ClientTable } from '../peers/client-table.js'
 import { clientTables } from '../peers/client-tables.js'
 import { valiseTable } from '../peers/valise-table.js'
@@ -10,8 +10,10 @@ import { valiseTable } from '../peers/valise-table.js'
 const ahead = [{ peer: 'best', lead: 1 }]
 
 export async function* run(setting: Setting): AsyncIterable<Result> {
-  const orders = makeOrders(ROW_COUNT * setting.scale)
+  const rowCount = ROW_COUNT * setting.scale
+  const orders = makeOrders(rowCount)
   const packet = await toBin2(tableOf(orders))
+  releaseIfAlone(setting, orders)
   const peers = setting.alone ? {} : clientTables
   const loadPacket = async (): Promise<ClientTable> => valiseTable(await fromBin2(packet))
   // Every peer can find a row by its key once it is loaded, so this builds that index too.
@@ -24,7 +26,7 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
       'Valise, from objects': () => () => usable(valiseTable(tableOf(orders))),
       ...mapValues(peers, (load) => () => async () => usable(await load(orders))),
     },
-    { digest: ({ rowCount }) => rowCount, expected: orders.length, rounds: 3 },
+    { digest: (table) => table.rowCount, expected: rowCount, rounds: 3 },
   )
   const targets = [{ peer: 'best', lead: 20 }]
   yield { title: 'Load: Valise a packet, the peers objects', unit: 'ms', figures: loads, targets }
@@ -49,7 +51,7 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
   }
 
   /** A tenth of the rows, in no order, and other ones in each round. */
-  const count = orders.length / 10
+  const count = rowCount / 10
   const idsIn = (round: number): number[] =>
     Array.from({ length: count }, (_, at) => ((at * 7919) % count) * 10 + round + 1)
   const sums = { ...options, digest: (sum: number) => sum }

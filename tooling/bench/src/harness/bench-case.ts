@@ -23,6 +23,8 @@ export interface Result {
   readonly title: string
   readonly unit: 'ms' | 'µs' | 'MB' | 'KB'
   readonly figures: Figures
+  /** It measures the machine and not Valise, so its growth is shown and not judged. */
+  readonly isControl?: true
   readonly targets?: readonly Target[]
 }
 

@@ -59,6 +59,11 @@ export function entrants<T>({ alone }: Setting, all: Readonly<Record<string, T>>
   return Object.entries(all).slice(0, alone ? 1 : undefined)
 }
 
+/** Lets go of what only the peers need. The collector would walk it while Valise is timed. */
+export function releaseIfAlone({ alone }: Setting, input: unknown[]): void {
+  if (alone) input.length = 0
+}
+
 export function mapValues<T, U>(
   record: Readonly<Record<string, T>>,
   map: (value: T, name: string) => U,

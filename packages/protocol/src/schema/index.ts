@@ -1,1 +1,0 @@
-export { parseSchema } from './parse-schema.js'
