@@ -4,20 +4,22 @@ import type { TableCore } from '../table-core.js'
 
 /**
  * The row `now`, in which the fields at stake are as they were in `seen` wherever the server's
- * value has moved since. An edit on top of that conflicts, and overwrites nothing unseen.
+ * value has moved since. An edit on top of that conflicts, and overwrites nothing unseen. The server's
+ * row in a conflict counts as seen only once the user has `accepted` it, by resolving the conflict.
  */
 export function rewindUnseen(
   { fields }: TableCore,
   now: RowRecord,
   seen: RowRecord,
   isAtStake: (position: number) => boolean,
+  accepted?: Cells | null,
 ): RowRecord {
   const { original, current, sent } = now
   const shown = seen.current
   // A batch has to be sent again with the same hash. That covers every old value of a delete or of
   // a row with no key, and otherwise only the key and the fields that are changed.
   if (!original || !shown || sent === null || (sent && fields.keys.length === 0)) return now
-  const known = [seen.original, shown, seen.sent, seen.error?.serverValues]
+  const known = [seen.original, shown, seen.sent, accepted]
   const isUnseen = original.map((value, at) => {
     if (!isAtStake(at) || fields.keyPositions.includes(at)) return false
     if (sent && !sameValue(value, sent[at])) return false

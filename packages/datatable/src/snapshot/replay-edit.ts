@@ -1,15 +1,33 @@
 import { sameValue } from '@valise/protocol/internal'
 import { withCurrent, writeEdit } from '../editing/edit-rows.js'
 import { rewindUnseen } from '../editing/rewind-unseen.js'
-import { isPending, sameCells, withEdits, type Cells, type RowRecord } from '../store/row-record.js'
+import {
+  isPending,
+  sameCells,
+  settled,
+  withEdits,
+  type Cells,
+  type RowRecord,
+} from '../store/row-record.js'
 import type { LoggedEdit } from '../sync/edit-log.js'
 import type { TableCore } from '../table-core.js'
 
 /** Makes an unsaved edit again, on the row as another writer left it. */
 export function replayEdit(core: TableCore, edit: LoggedEdit): void {
-  const theirs = core.store.record(edit.row.slot)
+  const { row, after } = edit
+  if (row.slot < 0 && after.original && isPending(after)) {
+    // Only our own unsaved refresh may have had the row. If it is gone, the server will say so.
+    core.attach(row)
+    core.write(row.slot, settled(after.original))
+    return writeEdit(core, row, {
+      original: after.original,
+      current: after.current,
+      error: after.error,
+    })
+  }
+  const theirs = core.store.record(row.slot)
   const next = isPending(theirs) || theirs.current ? overTheirs(core, theirs, edit) : alone(edit)
-  if (next) writeEdit(core, edit.row, next)
+  if (next) writeEdit(core, row, next)
 }
 
 /** The edit of a row that they do not have: a new one, or one that they removed. */
@@ -35,7 +53,7 @@ function overTheirs(core: TableCore, theirs: RowRecord, edit: LoggedEdit): RowRe
   const current = edited ? withTheirKey(core, edited, onto, after) : after.current
   const isAtStake = (at: number): boolean =>
     after.current === null || !sameValue(before.current?.[at], after.current[at])
-  const under = rewindUnseen(core, theirs, before, isAtStake)
+  const under = rewindUnseen(core, theirs, before, isAtStake, after.original)
   // Written apart, so that the edit is logged again with what its user saw, for a later replay.
   if (under !== theirs) core.write(row.slot, under)
   return withCurrent(core, under, current)

@@ -78,6 +78,27 @@ describe("an edit over another user's value that its author never saw", () => {
     expect(codes(two)).toEqual(['conflict'])
   })
 
+  it.each(['at once', 'in edit mode'])(
+    'conflicts when only the other writer resolved the conflict that brought it (%s)',
+    async (how) => {
+      const one = await open()
+      one.orders.rowAtIndex(0).set('note', 'from one')
+      await theirs()
+      await one.syncNow()
+      const two = await open()
+      const row = two.orders.rowAtIndex(0)
+      row.edit()
+      row.set('note', 'from two')
+      one.failures[0].row.resolveConflict('theirs')
+      await one.save()
+      if (how === 'in edit mode') await two.save()
+      row.post()
+      await two.syncNow()
+      expect(codes(two)).toEqual(['conflict'])
+      expect(await shop.query('select note from orders where id = 1')).toEqual([['theirs']])
+    },
+  )
+
   it.each([
     ['edit', (orders) => orders.rowAtIndex(0).set('note', 'mine')],
     ['delete', (orders) => orders.removeRowAtIndex(0)],
@@ -108,6 +129,29 @@ describe("a writer that has not yet seen the other's save", () => {
     two.orders.rowAtIndex(0).resolveConflict('mine')
     await two.syncNow()
     expect(await shop.query('select note, qty from orders where id = 1')).toEqual([['from one', 2]])
+  })
+
+  it.each([
+    ['delete', (row) => row.table.removeRow(row), ['Ada', 'Bo', 'Cy']],
+    ['edit', (row) => row.set('customer', 'Dee'), ['Ada', 'Bo', 'Cy', 'Dee']],
+  ])('keeps its %s of a row that only its own unsaved refresh has', async (_, edit, expected) => {
+    const [one, two] = [await open(), await open()]
+    await shop.query(`insert into orders (customer) values ('Di')`)
+    const write = two.briefcase.writeBriefcase.bind(two.briefcase)
+    const saves = vi.spyOn(two.briefcase, 'writeBriefcase').mockImplementation(async () => {
+      if (two.orders.rowCount === 4) {
+        // At its next try, the other has the row too.
+        saves.mockImplementation(write).mockImplementationOnce(() => one.syncNow().then(write))
+        one.orders.rowAtIndex(0).set('qty', 3)
+        await one.save()
+        edit(two.orders.rowAtIndex(3))
+      }
+      await write()
+    })
+    await two.syncNow()
+    await two.syncNow()
+    expect([codes(two), await customers()]).toEqual([[], expected])
+    expect(two.orders.rows.map((row) => row.get('customer'))).toEqual(expected)
   })
 
   it('sends no temporary key when both bring back a row that was gone', async () => {

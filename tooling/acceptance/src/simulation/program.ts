@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import type { Briefcase } from '@valise/briefcase'
 import { RemoteDataAdapter, Sync, ValiseError, type DataTable } from '@valise/client'
 import { JsonDataStreamer } from '@valise/streamer-json'
@@ -24,6 +25,7 @@ export class Program {
   readonly #adapter: RemoteDataAdapter
   readonly #random: Random
   readonly #death = new AbortController()
+  readonly #died = once(this.#death.signal, 'abort')
   #sync: Sync | undefined
   #policy: User['policy'] | undefined
   #writing: Promise<unknown> = Promise.resolve()
@@ -87,7 +89,8 @@ export class Program {
     }
     this.#sync?.pause()
     this.user.post()
-    await this.#attempt(work())
+    // A save that was under way as the faults stopped can still crash, and then never returns.
+    await Promise.race([this.#attempt(work()), this.#died])
   }
 
   crash(event?: string): void {
