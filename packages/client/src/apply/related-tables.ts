@@ -1,24 +1,32 @@
 import type { Briefcase } from '@valise/briefcase'
 import type { DataTable } from '@valise/datatable'
 
-/** The names of other tables that share an unanswered batch or a temporary key with these. */
+/** The names of other tables that share an unanswered batch or a new master with these. */
 export function relatedNames(tables: readonly DataTable[], briefcase: Briefcase): string[] {
   const names = new Set<string>()
-  for (const { core } of tables) {
+  for (const table of tables) {
+    const { core } = table
     const { batch, description } = core.origin
     for (const name of batch?.tables ?? []) names.add(name)
     const pending = core.store.pending()
-    const hasNewRows = pending.some(({ original }) => original === null)
     const isTemporary = (field: string): boolean =>
       core.fields.has(field) &&
       pending.some(({ current }) => Number(current?.[core.fields.position(field)]) < 0)
     for (const { masterTable, detailTable, detailFields } of description.relationships ?? []) {
-      if (masterTable === core.name && hasNewRows) names.add(detailTable)
-      if (detailTable === core.name && detailFields.some(isTemporary)) names.add(masterTable)
+      if (masterTable === core.name && hasNewRows(table)) names.add(detailTable)
+      if (detailTable !== core.name || pending.length === 0) continue
+      // A key that the user chose does not show that its row is new, but a held table does.
+      const mayBeNew =
+        detailFields.some(isTemporary) || hasNewRows(briefcase.heldTable(masterTable))
+      if (mayBeNew) names.add(masterTable)
     }
   }
   for (const { name } of tables) names.delete(name)
   return briefcase.tableNames.filter((name) => names.has(name))
+}
+
+function hasNewRows(table: DataTable | undefined): boolean {
+  return table?.core.store.pending().some(({ original }) => original === null) ?? false
 }
 
 /** Has the briefcase hold these tables, so that what an exchange does to them is saved. */

@@ -228,6 +228,19 @@ describe('a new detail', () => {
     expect([await linesOf(), codes(two)]).toEqual([[], ['constraint']])
   })
 
+  it('waits for a new master with a key of its own, in a table that the briefcase holds', async () => {
+    const briefcase = await FileBriefcase.open(join(shop.folder, 'trip'))
+    const adapter = shop.adapter()
+    const [lines, remarks] = [await adapter.getTable('lines'), await adapter.getTable('remarks')]
+    briefcase.addTable(lines)
+    lines.addNewRow({ order_id: 2, position: 1 })
+    remarks.addNewRow({ order_id: 2, position: 1 })
+    const { failures } = await adapter.applyChanges(remarks, { briefcase })
+    expect(failures[0].message).toContain('Apply the two tables together')
+    expect(shop.requests).not.toContain('/updates')
+    expect((await adapter.applyChanges([lines, remarks], { briefcase })).ok).toBe(true)
+  })
+
   it('takes along its new master from a table that the Sync was not asked for', async () => {
     const first = await open()
     const id = first.orders.addNewRow({ customer: 'Di' }).get('id')
