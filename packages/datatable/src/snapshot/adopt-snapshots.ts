@@ -1,8 +1,6 @@
-import { ValiseError, type Value } from '@valise/protocol'
-import { valueKey } from '@valise/protocol/internal'
+import { ValiseError } from '@valise/protocol'
 import type { DataTableRow } from '../data-table-row.js'
 import type { AnyDataTable } from '../data-table.js'
-import type { Replacement } from '../editing/temporary-keys.js'
 import { change } from '../operation.js'
 import { reshapeStore } from '../store/rebuild-store.js'
 import { mapCells, type RowRecord } from '../store/row-record.js'
@@ -13,9 +11,10 @@ import type { TableCore } from '../table-core.js'
 import { installSnapshot, storeOf } from './install-snapshot.js'
 import { matchRows } from './match-rows.js'
 import { replayEdit } from './replay-edit.js'
-import { lastSaved, noteUnchanged } from './snapshot-table.js'
+import { noteUnchanged } from './snapshot-table.js'
 import type { TableSnapshot } from './table-snapshot.js'
-import { readState, replacementsIn } from './table-state.js'
+import { replacementsIn } from './table-state.js'
+import { clashingKeys, keysFromUnsavedReplies } from './unsaved-keys.js'
 
 /**
  * Puts what another writer saved under each table, and makes the table's unsaved edits again on top
@@ -39,7 +38,7 @@ export function adoptSnapshots(pairs: readonly (readonly [AnyDataTable, TableSna
       if (JSON.stringify(core.fields.stored) !== JSON.stringify(snapshot.base.fields)) {
         reshapeStore(core, snapshot.base.fields)
       }
-      renumbered.add(core, clashingKeys(table, snapshot))
+      renumbered.add(core, [...keysFromUnsavedReplies(table), ...clashingKeys(table, snapshot)])
       history.add(core, replacementsIn(snapshot))
     }
     for (const core of family) renumber(core, renumbered)
@@ -67,39 +66,6 @@ function adopt(table: AnyDataTable, snapshot: TableSnapshot, history: KeyMap): v
   core.temporaryKeys.skipTo(nextKey)
   noteUnchanged(table, snapshot)
   for (const edit of edits) replayEdit(core, edit)
-}
-
-/** New keys for the unsaved new rows whose temporary keys the other writer has used too. */
-function clashingKeys(table: AnyDataTable, snapshot: TableSnapshot): Replacement[] {
-  const { core } = table
-  const [position] = core.fields.autoIncrementPositions
-  if (position === undefined) return []
-  const field = core.fields.at(position)
-  const used = new Set([
-    ...snapshot.rows.map((row) => valueKey(field, (row.current ?? row.sent)?.[position] ?? null)),
-    ...replacementsIn(snapshot).map(([, from]) => valueKey(field, from)),
-  ])
-  const unsaved: (Value | undefined)[] = [
-    ...core.log.edits.map(({ before, after }) =>
-      after.original === null && (before.original !== null || !(before.current ?? before.sent))
-        ? after.current?.[position]
-        : undefined,
-    ),
-    ...[...core.drafts.values()].map((draft) => draft.values.get(field.name)),
-  ]
-  // A row that they drew a key for and then removed may have left details, which still hold it.
-  const theirNext = readState(snapshot).nextTemporaryKey
-  const ourNext = readState(lastSaved(table) ?? snapshot).nextTemporaryKey
-  const clashes = (key: Value): boolean =>
-    used.has(valueKey(field, key)) || (Number(key) <= ourNext && Number(key) > theirNext)
-  core.temporaryKeys.skipTo(theirNext)
-  return unsaved.flatMap((key) =>
-    key == null || !clashes(key)
-      ? []
-      : [...core.temporaryKeys.draw()].map(
-          ([at, to]) => [core.fields.at(at).name, key, to] as const,
-        ),
-  )
 }
 
 function renumber(core: TableCore, keys: KeyMap): void {

@@ -241,6 +241,30 @@ describe('a new detail', () => {
     expect((await adapter.applyChanges([lines, remarks], { briefcase })).ok).toBe(true)
   })
 
+  it("stays under a master that a reply brought back, when another writer's save comes between", async () => {
+    const [one, two] = [await open(), await open()]
+    one.orders.removeRowAtIndex(1)
+    shop.loseNextReply()
+    await expect(one.syncNow()).rejects.toThrow()
+    const master = two.orders.rowAtIndex(1)
+    master.set('note', 'kept')
+    two.lines.addNewRow({ order_id: 2, position: 1, item: 'nut' })
+    await two.save()
+    const write = two.briefcase.writeBriefcase.bind(two.briefcase)
+    const saves = vi.spyOn(two.briefcase, 'writeBriefcase').mockImplementation(async () => {
+      if (master.get('id') < 0) {
+        saves.mockRestore()
+        // It draws the very key that the reply has just given the master.
+        one.orders.addNewRow({ customer: 'Di' })
+        await one.save()
+      }
+      await write()
+    })
+    await two.syncNow()
+    const owners = `select customer from lines join orders on id = order_id where item = 'nut'`
+    expect([codes(two), await shop.query(owners)]).toEqual([[], [['Bo']]])
+  })
+
   it('takes along its new master from a table that the Sync was not asked for', async () => {
     const first = await open()
     const id = first.orders.addNewRow({ customer: 'Di' }).get('id')
