@@ -43,7 +43,9 @@ function overTheirs(core: TableCore, theirs: RowRecord, edit: LoggedEdit): RowRe
   const { row, before, after } = edit
   // A failure that they still show was resolved here, which gave the row a new original.
   if (before.error && !after.error && theirs.error) {
-    return { ...after, current: withTheirEdits(theirs, before, after), recordId: theirs.recordId }
+    const current = withTheirEdits(theirs, before, after)
+    const original = underTheirEdits(theirs, after, current)
+    return { ...after, original, current, recordId: theirs.recordId }
   }
   // Taking an edit back is no reason to bring back a row that they removed.
   if (!theirs.current && before.current && sameCells(after.current, after.original)) return theirs
@@ -69,6 +71,16 @@ function withTheirEdits(theirs: RowRecord, before: RowRecord, after: RowRecord):
   return after.current.map((value, at) =>
     isEdit(theirs, at) && !isEdit(after, at) ? theirs.current![at] : value,
   )
+}
+
+/** The resolved original, but where only they overwrite it: they have not seen the server's value. */
+function underTheirEdits(theirs: RowRecord, after: RowRecord, current: Cells | null): Cells | null {
+  const { original, current: ours } = after
+  if (!original || !ours || !theirs.original) return original
+  return original.map((value, at) => {
+    const isTheirs = !current || (sameValue(ours[at], value) && !sameValue(current[at], value))
+    return isTheirs ? theirs.original![at] : value
+  })
 }
 
 /** A row that was brought back here, and that they have, is theirs: its new key is not an edit. */

@@ -100,6 +100,26 @@ describe("an edit over another user's value that its author never saw", () => {
   )
 
   it.each([
+    ['edit', (row) => row.set('note', 'from two')],
+    ['delete', (row) => row.table.removeRow(row)],
+  ])(
+    "conflicts when the other writer takes the server's row after it was saved (%s)",
+    async (_, edit) => {
+      await shop.query('delete from lines')
+      const [one, two] = [await open(), await open()]
+      one.orders.rowAtIndex(0).set('note', 'from one')
+      await theirs()
+      await one.syncNow()
+      edit(two.orders.rowAtIndex(0))
+      await two.save()
+      one.failures[0].row.resolveConflict('theirs')
+      await one.syncNow()
+      expect(codes(one)).toEqual(['conflict'])
+      expect(await shop.query('select note from orders where id = 1')).toEqual([['theirs']])
+    },
+  )
+
+  it.each([
     ['edit', (orders) => orders.rowAtIndex(0).set('note', 'mine')],
     ['delete', (orders) => orders.removeRowAtIndex(0)],
   ])('conflicts when the other writer has the row in flight (%s)', async (_, edit) => {
