@@ -23,6 +23,8 @@ export function rewindUnseen(
   const isUnseen = original.map((value, at) => {
     if (!isAtStake(at) || fields.keyPositions.includes(at)) return false
     if (sent && !sameValue(value, sent[at])) return false
+    // An edit of an edit stands on the original that the first one had.
+    if (current && sameValue(current[at], shown[at])) return false
     // A new row's defaults and temporary foreign keys were bound to be replaced.
     if (shown[at] === undefined) return false
     if (!sameValue(seen.original?.[at], shown[at]) && Number(shown[at]) < 0) return false

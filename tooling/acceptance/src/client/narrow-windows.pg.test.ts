@@ -174,6 +174,17 @@ describe("a writer that has not yet seen the other's save", () => {
     expect(two.orders.rows.map((row) => row.get('customer'))).toEqual(expected)
   })
 
+  it('meets no conflict for editing twice a new row that the other has sent', async () => {
+    const one = await open()
+    const row = one.orders.addNewRow({ customer: 'Di' })
+    await one.save()
+    await (await open()).syncNow()
+    row.set('customer', 'Dee')
+    row.set('customer', 'Dina')
+    await one.syncNow()
+    expect([codes(one), await customers()]).toEqual([[], ['Ada', 'Bo', 'Cy', 'Dina']])
+  })
+
   it('sends no temporary key when both bring back a row that was gone', async () => {
     const one = await open()
     one.orders.rowAtIndex(2).set('qty', 2)
