@@ -16,6 +16,7 @@ import { processAlone } from './process-alone.js'
 import type { EventSink, ProcessedChange, ProcessorEvents } from './processor-events.js'
 import type { ProcessorInternals } from './processor-internals.js'
 import {
+  PROCESSOR_OPTIONS,
   UPDATE_MODES,
   type BusinessProcessorOptions,
   type ProcessDeltaOptions,
@@ -70,7 +71,7 @@ export class BusinessProcessor<Session = unknown> {
 
   constructor(options: BusinessProcessorOptions<Session> = {}) {
     // A subclass may have options of its own.
-    if (new.target === BusinessProcessor) checkOptionNames(options, Object.keys(this))
+    if (new.target === BusinessProcessor) checkOptionNames(options, PROCESSOR_OPTIONS)
     const given = Object.entries(options).filter(([, value]) => value !== undefined)
     Object.assign(this, Object.fromEntries(given))
     checkChoice('updateMode', this.updateMode, UPDATE_MODES)
