@@ -1,13 +1,13 @@
 import type { TableSnapshot } from '@valise/datatable/internal'
 import type { ChangeValues, Delta, DeltaChange } from '@valise/protocol'
-import { isLogged, sameValue } from '@valise/protocol/internal'
+import { isLogged, noValues, sameValue } from '@valise/protocol/internal'
 
 /** A table's pending changes as Data Abstract's layout has them, for other programs to read. */
 export function pendingDelta({ base, rows }: TableSnapshot): Delta {
   const fields = base.fields.filter(isLogged)
   const positions = fields.map((field) => base.fields.indexOf(field))
   const logsAll = fields.length === base.fields.length
-  const nothing: ChangeValues = fields.map(() => undefined)
+  const nothing = noValues(fields.length)
   const logged = (values: ChangeValues | null): ChangeValues =>
     values === null ? nothing : logsAll ? values : positions.map((position) => values[position])
   const changes: DeltaChange[] = []

@@ -6,7 +6,7 @@ import {
   type DeltaChange,
   type TableSchema,
 } from '@valise/protocol'
-import { coerceValue } from '@valise/protocol/internal'
+import { coerceValue, noValues } from '@valise/protocol/internal'
 import type { ProcessedDelta } from '../processor/processor-events.js'
 import type { Connection } from '../statements/connection.js'
 import type { TableTarget } from './table-target.js'
@@ -83,7 +83,7 @@ export class WorkingDelta implements ProcessedDelta {
 
   #byPosition(named: NamedValues): ChangeValues {
     const { fields } = this.table
-    let values: ChangeValues = fields.map(() => undefined)
+    let values = noValues(fields.length)
     for (const [name, input] of Object.entries(named)) {
       const at = this.target.positionOf(name)
       if (input !== undefined) values = values.with(at, coerceValue(fields[at]!, input))
@@ -95,7 +95,7 @@ export class WorkingDelta implements ProcessedDelta {
 function answer(change: WorkingChange): DeltaChange {
   const { type, recordId, status, message, failure, sent, stored } = change
   let { oldValues, newValues } = sent
-  if (failure?.code === 'conflict') newValues = stored ?? newValues.map(() => undefined)
+  if (failure?.code === 'conflict') newValues = stored ?? noValues(newValues.length)
   else if (status === 'resolved' && type !== 'delete') {
     // A client takes over each value that differs between the two sides.
     if (newValues.includes(undefined)) {

@@ -15,10 +15,9 @@ export function writeValue(value: Value): string | null {
 /** Values as the text of a `text[]`, which drivers take several times as long to make. */
 export function writeArray(values: readonly Value[]): string {
   const elements = values.map((value) => {
-    if (value === null) return 'NULL'
-    if (typeof value !== 'string')
-      return typeof value === 'object' ? `"${writeValue(value)}"` : valueToText(value)
-    return `"${NEEDS_ESCAPE.test(value) ? value.replace(/["\\]/g, '\\$&') : value}"`
+    const text = writeValue(value)
+    if (text === null) return 'NULL'
+    return `"${NEEDS_ESCAPE.test(text) ? text.replace(/["\\]/g, '\\$&') : text}"`
   })
   return `{${elements.join()}}`
 }

@@ -1,23 +1,25 @@
 import type { Briefcase } from '@valise/briefcase'
 import type { DataTable } from '@valise/datatable'
+import type { RowSnapshot } from '@valise/datatable/internal'
 
 /** The names of other tables that share an unanswered batch or a new master with these. */
 export function relatedNames(tables: readonly DataTable[], briefcase: Briefcase): string[] {
   const names = new Set<string>()
-  for (const table of tables) {
-    const { core } = table
+  for (const { core } of tables) {
     const { batch, description } = core.origin
     for (const name of batch?.tables ?? []) names.add(name)
     const pending = core.store.pending()
+    const hasNewRows = pending.some(isNewRow)
     const isTemporary = (field: string): boolean =>
       core.fields.has(field) &&
       pending.some(({ current }) => Number(current?.[core.fields.position(field)]) < 0)
     for (const { masterTable, detailTable, detailFields } of description.relationships ?? []) {
-      if (masterTable === core.name && hasNewRows(table)) names.add(detailTable)
+      if (masterTable === core.name && hasNewRows) names.add(detailTable)
       if (detailTable !== core.name || pending.length === 0) continue
       // A key that the user chose does not show that its row is new, but a held table does.
       const mayBeNew =
-        detailFields.some(isTemporary) || hasNewRows(briefcase.heldTable(masterTable))
+        detailFields.some(isTemporary) ||
+        briefcase.heldTable(masterTable)?.core.store.pending().some(isNewRow)
       if (mayBeNew) names.add(masterTable)
     }
   }
@@ -25,8 +27,8 @@ export function relatedNames(tables: readonly DataTable[], briefcase: Briefcase)
   return briefcase.tableNames.filter((name) => names.has(name))
 }
 
-function hasNewRows(table: DataTable | undefined): boolean {
-  return table?.core.store.pending().some(({ original }) => original === null) ?? false
+function isNewRow({ original }: RowSnapshot): boolean {
+  return original === null
 }
 
 /** Has the briefcase hold these tables, so that what an exchange does to them is saved. */

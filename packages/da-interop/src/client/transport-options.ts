@@ -1,6 +1,5 @@
 import type { Schema } from '@valise/protocol'
-import { checkOptionNames } from '@valise/protocol/internal'
-import { invalidOption } from '../invalid-option.js'
+import { checkOptionNames, invalidOption } from '@valise/protocol/internal'
 import { Guid } from '../rpc/scalars.js'
 import type { Login } from './login-session.js'
 

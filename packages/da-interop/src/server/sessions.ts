@@ -1,6 +1,5 @@
 import { ValiseError } from '@valise/protocol'
-import { toBase64 } from '@valise/protocol/internal'
-import { invalidOption } from '../invalid-option.js'
+import { invalidOption, toBase64 } from '@valise/protocol/internal'
 import { NO_CLIENT } from '../messages/message-format.js'
 import type { Caller, LoginCredentials, ServedService } from './served-service.js'
 import { MemorySessionStore, type SessionStore } from './session-store.js'

@@ -118,7 +118,7 @@ export class RowStore {
   write(slot: number, record: RowRecord): RowRecord {
     const { original, sent, error } = record
     const current = sameCells(original, record.current) ? original : record.current
-    const pending = current !== original || sent !== undefined
+    const pending = isPending({ original, current, sent })
     // Not by spreading, which takes several times as long for objects of so many shapes.
     const stored: { -readonly [Key in keyof RowSnapshot]: RowSnapshot[Key] } = pending
       ? { slot, original, current, recordId: record.recordId ?? this.#nextRecordId++ }

@@ -1,7 +1,5 @@
-import { formatDateTime, type DateTimeForm } from '../values/date-time.js'
+import { dateTimeOfTime, formatDateTime, type DateTimeForm } from '../values/date-time.js'
 import type { Column } from './column.js'
-
-const DAY_MS = 86_400_000
 
 /** `Date`s as milliseconds since 1970, or NaN for NULL. Each becomes text only when it is read. */
 export class DateColumn implements Column {
@@ -33,8 +31,6 @@ export class DateColumn implements Column {
 
   get(row: number): string | null {
     const time = this.times[row]!
-    if (Number.isNaN(time)) return null
-    const days = Math.floor(time / DAY_MS)
-    return formatDateTime({ days, micros: (time - days * DAY_MS) * 1000 }, this.#form)
+    return Number.isNaN(time) ? null : formatDateTime(dateTimeOfTime(time), this.#form)
   }
 }

@@ -21,7 +21,8 @@ export function checkChoice(option: string, value: unknown, choices: readonly un
   throw invalidOption(option, value, choices.map(describeValue).join(' or '))
 }
 
-function invalidOption(option: string, value: unknown, wanted: string): ValiseError {
+/** The error for a value that an option cannot have. `wanted` completes "It takes …". */
+export function invalidOption(option: string, value: unknown, wanted: string): ValiseError {
   const message = `The option ${option} is ${describeValue(value)}. It takes ${wanted}.`
   return new ValiseError('invalid-option', message)
 }

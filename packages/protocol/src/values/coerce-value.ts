@@ -4,7 +4,7 @@ import type { Field } from '../schema/field.js'
 import { dataTypes, type ValueKind } from './data-type.js'
 import {
   dateTimeForm,
-  dateTimeOfDate,
+  dateTimeOfTime,
   formatDateTime,
   inUtc,
   isPlainDateTime,
@@ -122,7 +122,7 @@ export function scaleOf(field: Field): number | undefined {
 function respelt(field: Field, input: unknown, form: DateTimeForm): string {
   const parts =
     input instanceof Date && !Number.isNaN(input.getTime())
-      ? dateTimeOfDate(form === 'date' ? asCalendarDay(input) : input)
+      ? dateTimeOfTime((form === 'date' ? asCalendarDay(input) : input).getTime())
       : typeof input === 'string'
         ? parseDateTime(input)
         : undefined

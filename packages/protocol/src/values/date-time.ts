@@ -68,9 +68,10 @@ export function inUtc({ days, micros, offset = 0 }: DateTimeParts): DateTimePart
   return { days: days + carry, micros: total - carry * DAY_MICROS, offset: 0 }
 }
 
-export function dateTimeOfDate(date: Date): DateTimeParts {
-  const days = Math.floor(date.getTime() / 86_400_000)
-  return { days, micros: (date.getTime() - days * 86_400_000) * 1000, offset: 0 }
+/** The UTC reading at so many milliseconds since 1970, as a `Date` counts. */
+export function dateTimeOfTime(time: number): DateTimeParts {
+  const days = Math.floor(time / 86_400_000)
+  return { days, micros: (time - days * 86_400_000) * 1000, offset: 0 }
 }
 
 const pad = (value: number, width = 2): string => String(value).padStart(width, '0')

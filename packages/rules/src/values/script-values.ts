@@ -3,7 +3,7 @@ import {
   checkValue,
   dataTypes,
   dateTimeForm,
-  dateTimeOfDate,
+  dateTimeOfTime,
   decodeValue,
   formatDateTime,
   invalidValue,
@@ -80,7 +80,7 @@ const roundings: Partial<Record<ValueKind, (field: Field, input: unknown) => unk
     if (Math.abs(time) === END_OF_TIME) return time > 0 ? 'infinity' : '-infinity'
     const form = dateTimeForm(field)
     const unit = form === 'date' ? 1 : 10 ** Math.max(3 - (field.scale ?? 3), 0)
-    return formatDateTime(dateTimeOfDate(new Date(Math.round(time / unit) * unit)), form)
+    return formatDateTime(dateTimeOfTime(Math.round(time / unit) * unit), form)
   },
   bytes: (_field, input) =>
     Array.isArray(input) &&

@@ -129,7 +129,8 @@ class BatchRun<Session> {
       })
       return this.#updates.attempt(this.#scope, deltas)
     })
-    const reply = this.#isBrief ? whole.map(visible).map(briefReply) : whole.map(visible)
+    const full = whole.map(visible)
+    const reply = this.#isBrief ? full.map(briefReply) : full
     if (claim) await storeReply(transaction, claim, this.#hashed(), reply)
     this.#committing = true
     return { reply, halted }

@@ -64,8 +64,6 @@ export async function* run(setting: Setting): AsyncIterable<Result> {
     {
       Valise: () => () => toBin2(built),
       'Valise, a fetched table': () => () => toBin2(fetched),
-      // What Valise's working buffer and its exact copy cost; msgpackr keeps one buffer for good.
-      'two copies of the packet': () => () => bin2.slice().slice(),
       ...mapValues(peers, (peer) => () => () => peer.encode(orders)),
     },
     {
