@@ -28,6 +28,8 @@ export interface Service {
 }
 
 const CHUNK = 20_000
+/** Node 20 can stall for good while it starts tsx's loader, which would hang the whole run. */
+const START_MS = 60_000
 
 /** Fills the database, and serves it from another process, which ends with this one. */
 export async function startService(
@@ -58,7 +60,12 @@ export async function startService(
     execArgv: ['--import=tsx'],
   })
   server.once('exit', () => process.exit(1))
+  const stalled = setTimeout(() => {
+    console.error(`The server did not start within ${START_MS} ms. Run this case again.`)
+    server.kill('SIGKILL')
+  }, START_MS)
   const url = `http://127.0.0.1:${(await once(server, 'message'))[0]}`
+  clearTimeout(stalled)
   async function usage(): Promise<{ bytes: number; peakMegabytes: number }> {
     server.send('usage')
     return (await once(server, 'message'))[0]
