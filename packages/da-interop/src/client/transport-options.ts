@@ -1,5 +1,5 @@
 import type { Schema } from '@valise/protocol'
-import { checkOptionNames, invalidOption } from '@valise/protocol/internal'
+import { checkChoice, checkOptionNames, invalidOption } from '@valise/protocol/internal'
 import { Guid } from '../rpc/scalars.js'
 import type { Login } from './login-session.js'
 
@@ -37,9 +37,7 @@ export function checkTransportOptions(
 ): DataAbstractTransportOptions {
   checkOptionNames(options, OPTIONS)
   const { message, clientId } = options
-  if (message !== undefined && message !== 'bin' && message !== 'json') {
-    throw invalidOption('message', message, "'bin' or 'json'")
-  }
+  checkChoice('message', message, ['bin', 'json'])
   return clientId === undefined ? options : { ...options, clientId: guidOf(clientId) }
 }
 

@@ -1,5 +1,10 @@
 import { ValiseError, type Batch } from '@valise/protocol'
-import { checkOptionNames, describeValue, invalidOption } from '@valise/protocol/internal'
+import {
+  checkChoice,
+  checkOptionNames,
+  describeValue,
+  invalidOption,
+} from '@valise/protocol/internal'
 import type { DataStreamer } from '@valise/streamer'
 import { Bin2DataStreamer } from '@valise/streamer-bin2'
 import { NO_SESSION } from '../messages/exception-classes.js'
@@ -36,9 +41,7 @@ export class Dispatcher<S extends Caller> {
     if (typeof streamer?.clone !== 'function') {
       throw invalidOption('streamer', streamer, 'a streamer, such as new JsonDataStreamer()')
     }
-    if (onError !== 'halt' && onError !== 'continue') {
-      throw invalidOption('onError', onError, "'halt' or 'continue'")
-    }
+    checkChoice('onError', onError, ['halt', 'continue'])
     this.#service = service
     this.#sessions = new Sessions(service, options)
     this.#streamer = streamer
